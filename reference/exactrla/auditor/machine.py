@@ -12,15 +12,13 @@ from exactrla.auditor.game import (
     Leads,
     Lookup,
     NoBallot,
-    Observation,
-    Progress,
     Reading,
-    Request,
     Retrieval,
     State,
     Verdict,
 )
 from exactrla.auditor.sampling import SampleRules, Sampling, standard_draw_limit, standard_test
+from exactrla.auditor.turns import StateMachine
 from exactrla.bounds.duplicates import group_size
 from exactrla.design import sizing
 from exactrla.design.parameters import Design
@@ -55,7 +53,7 @@ class Limits:
 DEFAULT_LIMITS = Limits()
 
 
-class Auditor:
+class Auditor(StateMachine):
     """The audit of one tabulation under one sound design. It does no I/O and draws nothing itself.
 
         state = auditor.start
@@ -128,28 +126,6 @@ class Auditor:
         if self.design.full_count:
             return manifest.FullCount(lru_cache(maxsize=8)(self._after_full_count), len(self.sizes))
         return self._check_manifest() or self._manifest_test(self._sample(self.design, self.sizes))
-
-    def request(self, state: State) -> Request | Verdict:
-        """What the auditor needs next, or its verdict."""
-        return state if isinstance(state, Verdict) else state.request()
-
-    def step(self, state: State, observation: Observation) -> State:
-        """The state after the answer to `request(state)`. An answer that cannot be one is an `InputError`."""
-        if isinstance(state, Verdict):
-            raise InputError("the audit has ended")
-        return state.step(game.exactly(observation))
-
-    def run(self, answer: Callable[[Request], Observation]) -> Verdict:
-        """The verdict of a whole audit in which `answer` plays the election."""
-        state = self.start
-        while not isinstance(state, Verdict):
-            state = self.step(state, answer(state.request()))
-        return state
-
-    def progress(self, state: State) -> Progress:
-        """The stage, its counts and its risk so far. For a verdict, where the audit stood when it ended."""
-        running = state.last if isinstance(state, Verdict) else state
-        return Progress("start") if running is None else running.progress()
 
     def scores(self, drawn: Reading | NoBallot | Retrieval) -> tuple[int, ...]:
         """What a draw shows the tests: in polling each pair's lead, else BasicExperiment's discrepancy."""

@@ -33,6 +33,7 @@ from exactrla.auditor.game import (
     Verdict,
 )
 from exactrla.auditor.ledger import EMPTY, Ledger
+from exactrla.auditor.turns import StateMachine
 from exactrla.election.scores import MISSING_LEAD, UNMATCHED_LEAD, discrepancy
 from exactrla.exact.contracts import no_floats, right_kinds
 from exactrla.exact.errors import InputError
@@ -46,7 +47,7 @@ from exactrla.joint.evidence import UNIT, log_below, measured_risk, target
 Score = Fraction | int
 
 
-class JointAuditor:
+class JointAuditor(StateMachine):
     """The joint audit of one tabulation. It is used as `auditor.machine.Auditor` is.
 
     `sizes` has each batch's tabulated ballots, `bounds` its trusted count, and `leads` each pair's tabulated
@@ -169,28 +170,6 @@ class JointAuditor:
         if not any(self.weights) or (self.design.method != "polling" and min(self.margins) <= 0):
             return Verdict("margin", "what the trusted counts leave in doubt uses up the margin")
         return Probing(self, 0, 0, 0, (0,) * len(self.leads))
-
-    def request(self, state: State) -> Request | Verdict:
-        """What the auditor needs next, or its verdict."""
-        return state if isinstance(state, Verdict) else state.request()
-
-    def step(self, state: State, observation: Observation) -> State:
-        """The state after the answer to `request(state)`. An answer that cannot be one is an `InputError`."""
-        if isinstance(state, Verdict):
-            raise InputError("the audit has ended")
-        return state.step(game.exactly(observation))
-
-    def run(self, answer: Callable[[Request], Observation]) -> Verdict:
-        """The verdict of a whole audit in which `answer` plays the election."""
-        state = self.start
-        while not isinstance(state, Verdict):
-            state = self.step(state, answer(state.request()))
-        return state
-
-    def progress(self, state: State) -> Progress:
-        """The stage, its draws and the largest measured risk. For a verdict, where the audit stood."""
-        running = state.last if isinstance(state, Verdict) else state
-        return Progress("start") if running is None else running.progress()
 
     def risks(self, state: State) -> tuple[Fraction, ...]:
         """Each pair's measured risk, valid whenever it is read. It is 1 once the trusted count is refuted."""
