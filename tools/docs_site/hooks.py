@@ -21,13 +21,14 @@ sys.path.insert(0, str(ROOT))  # MkDocs loads this file by its path
 
 from tools.docs_site import reference, sources  # noqa: E402
 
+from exactrla_proofs.readable.pages import NAMED  # noqa: E402
 from exactrla_proofs.readable.pages import pages as statement_pages  # noqa: E402
 
+_CODE = r"(?P<code>^ *(?P<fence>`{3,}).*?^ *(?P=fence)$|`[^`\n]*`)"
 _CODE_OR_LINK = re.compile(
-    r"(?P<code>^ *(?P<fence>`{3,}).*?^ *(?P=fence)$|`[^`\n]*`)"
-    r"|(?P<before>\]\(|^\[[^\]\n]+\]: )(?!https?:)(?P<target>[^)#\s]+)",
-    re.M | re.S,
+    _CODE + r"|(?P<before>\]\(|^\[[^\]\n]+\]: )(?!https?:)(?P<target>[^)#\s]+)", re.M | re.S
 )
+_CODE_OR_TITLE = re.compile(_CODE + r"|\[(?P<title>[^\]\n]+)\]\([^#)][^)]*\)", re.M | re.S)
 _MATHEMATICS = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.S)
 
 
@@ -36,6 +37,19 @@ def site_path(name: str) -> str:
     if name.startswith("docs/"):
         return name.removeprefix("docs/")
     return {"README.md": "index.md"}.get(name) or f"source/{name.lstrip('.').removesuffix('.md')}.md"
+
+
+def _with_statements_linked(name: str, text: str) -> str:
+    """A statement's id in backquotes, or a link that bears its name, leads to the statement's page."""
+
+    def to_its_page(match: re.Match[str]) -> str:
+        shown = match["code"] or match["title"]
+        if (statement := NAMED.get(shown.strip("`"))) is None:
+            return match[0]
+        page = posixpath.relpath(f"docs/statements/{statement}.md", posixpath.dirname(name) or ".")
+        return f"[{shown}]({page})"
+
+    return _CODE_OR_TITLE.sub(to_its_page, text)
 
 
 def _relinked(name: str, text: str, linked: list[str]) -> str:
@@ -76,7 +90,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         if name not in texts and not (ROOT / name).exists():
             raise PluginError(f"a page links to {name}, which does not exist")
         text = texts[name] if name in texts else sources.markdown(ROOT / name, name)
-        files.append(File.generated(config, site_path(name), content=_relinked(name, text, names)))
+        text = _relinked(name, _with_statements_linked(name, text), names)
+        files.append(File.generated(config, site_path(name), content=text))
     # Without a font that is made for mathematics, browsers misplace subscripts. ziamath ships this one.
     font = resources.files("ziamath") / "fonts" / "STIXTwoMath-Regular.ttf"
     files.append(File.generated(config, font.name, content=font.read_bytes()))

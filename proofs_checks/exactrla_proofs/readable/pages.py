@@ -7,13 +7,14 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 from pkgutil import resolve_name
 from types import CodeType, FrameType
 from typing import Any
 
 from exactrla_proofs.coq import propositions, sources
-from exactrla_proofs.coq.theorems import HAND_WRITTEN, TIED_TO_SPEC
+from exactrla_proofs.coq.theorems import HAND_WRITTEN
 from exactrla_proofs.instances import catalogue
 from exactrla_proofs.readable import language
 from exactrla_proofs.readable.language import WORDS, Word
@@ -30,8 +31,21 @@ _NOTATION = (
 )
 
 
+def title(statement: str) -> str:
+    """A numbered statement's name in the paper, such as Lemma 2. Any other is known by its id."""
+    numbered = re.fullmatch(r"(theorem|lemma|corollary)-(\d+)", statement)
+    return f"{numbered[1].title()} {numbered[2]}" if numbered else statement
+
+
+NAMED = {name: each for each in (*STATEMENTS, *HAND_WRITTEN) for name in (each, title(each))}
+"""The id of each statement, by its id and by its title."""
+_MENTION = re.compile(rf"\b({'|'.join(NAMED)})\b(?!-)")
+
+
 def _prose(text: str) -> str:
-    return " ".join(text.split()).replace("|", "\\|").replace("_", "\\_")
+    """The text as Markdown, with a link wherever it names a statement."""
+    text = " ".join(text.split()).replace("|", "\\|").replace("_", "\\_")
+    return _MENTION.sub(lambda name: f"[{name[0]}]({NAMED[name[0]]}.md)", text)
 
 
 def _maths(formula: ast.expr, typesetter: Typesetter = _latex) -> str:
@@ -47,12 +61,20 @@ def _code(caption: str, text: str, kind: str = "python") -> str:
     return f'```{kind} title="{caption}"\n{textwrap.dedent(text).strip()}\n```\n'
 
 
+def _file(thing: Any) -> str:
+    return Path(inspect.getfile(inspect.unwrap(thing))).relative_to(CHECKOUT).as_posix()
+
+
+def _link(text: str, thing: Any) -> str:
+    return f"[{text}](../../{_file(thing)})"
+
+
 def _python(thing: Any) -> str:
     """A function's source. Of a class, only its heading and description."""
     text = inspect.getsource(thing)
     if inspect.isclass(thing):
         text = '"""'.join(text.split('"""')[:2]) + '"""'
-    return _code(Path(inspect.getfile(inspect.unwrap(thing))).relative_to(CHECKOUT).as_posix(), text)
+    return _code(_file(thing), text)
 
 
 def _coq(theorem: str) -> str:
@@ -104,11 +126,23 @@ def shipped_functions(statement: str) -> list[CodeType]:
     return sorted(called, key=lambda code: (code.co_filename, code.co_firstlineno))
 
 
-def _statement(reading: Reading) -> Iterator[str]:
+def _statement(reading: Reading, explained: Iterable[Word] = ()) -> Iterator[str]:
+    """Under each formula is a sentence on each name in it that has not been explained yet."""
+    known = set(explained)
+
+    def with_its_names(formula: ast.expr) -> str:
+        new = [
+            word for word in dict.fromkeys(language.words_in(formula)) if word.formula and word not in known
+        ]
+        known.update(new)
+        return _maths(formula) + "".join(
+            f"<br><small>${_latex.head(word)}$: {_prose(word.says)}</small>" for word in new
+        )
+
     if reading.hypotheses:
         yield "| Suppose | |\n|---|---|"
-        yield from (f"| {name} | {_maths(each)} |" for name, each in reading.hypotheses.items())
-    yield f"\n**Then** {_maths(reading.claim)}.\n"
+        yield from (f"| {name} | {with_its_names(each)} |" for name, each in reading.hypotheses.items())
+    yield f"\n| Then |\n|---|\n| {with_its_names(reading.claim)} |\n"
 
 
 @cache
@@ -134,77 +168,84 @@ def _other_case(reading: Reading, first: Reading) -> str:
     known, old = set(_definitions(first)), first.words()
     changed = [each for each in _definitions(reading) if each not in known]
     new = [word for word in reading.words() if word not in old and not word.formula]
-    return _folded(reading.case, [*_statement(reading), *changed, "", *(_symbols(new) if new else ())])
+    return _folded(reading.case, [*_statement(reading, old), *changed, "", *(_symbols(new) if new else ())])
 
 
 def _code_it_is_about(statement: str) -> Iterator[str]:
-    named = [resolve_name(each) for each in ENTRIES[statement].get("code", ())]
+    auditors = {name: resolve_name(name) for name in ENTRIES[statement].get("code", ())}
     called = shipped_functions(statement) if statement in STATEMENTS else []
-    if named or called:
+    if auditors or called:
         yield "## The code that it is about\n"
+    if auditors:
+        names = " and ".join(_link(f"`{name}`", thing) for name, thing in auditors.items())
+        yield f"It describes {names}. [That tie is tested](../trust.md#the-tie-to-python), and not proved.\n"
+        yield _folded("The auditor's source", map(_python, auditors.values()))
     if called:
-        yield "The statement is made by calling these functions of the library on symbols.\n"
-        names = ", ".join(f"`{code.co_qualname}`" for code in called)
-        yield f"{names}.\n"
-        yield _folded("Their source", map(_python, called))
-    if named:
-        yield "This is the auditor that it describes. That tie is tested, and not proved.\n"
-        yield from map(_python, named)
+        yield "Its formulas are made by running these functions of the library on symbols.\n"
+        for _, together in groupby(called, _file):
+            codes = list(together)
+            names = ", ".join(f"`{code.co_qualname}`" for code in codes)
+            yield f"- {_link(_file(codes[0]).removeprefix('reference/exactrla/'), codes[0])}: {names}"
+        yield "\n" + _folded("Their source", map(_python, called))
 
 
-def _beside(*columns: tuple[str, Iterable[str]]) -> Iterator[str]:
-    yield '<div class="grid" markdown>\n'
-    for heading, parts in columns:
-        yield f"<div markdown>\n\n## {heading}\n"
-        yield from parts
-        yield "</div>\n"
-    yield "</div>\n"
+def _side_by_side(statement: str, mathematics: Iterable[str], coq: Iterable[str]) -> Iterator[str]:
+    """The statement and its proof on the left, and on the right all the code that goes with them."""
+    entry = ENTRIES[statement]
+    function = (
+        resolve_name(entry["function"]) if "function" in entry else catalogue.STATEMENTS[statement].function
+    )
+    yield '<div class="grid" markdown>\n<div markdown>\n\n## Statement\n'
+    yield from mathematics
+    yield f"## Proof\n\n{_prose(entry['proof'])}\n"
+    yield f"That is a sketch. `exactrla prove --coq {statement}` has Coq check the whole proof.\n"
+    yield "</div>\n<div markdown>\n"
+    yield from _code_it_is_about(statement)
+    yield "## In Python\n\nThis function tries the statement on one concrete case.\n"
+    yield from (_python(function), "## In Coq\n", *coq, "## Its test\n", _test(statement))
+    yield "</div>\n</div>\n"
 
 
-def _function(statement: str) -> list[str]:
-    if "function" in ENTRIES[statement]:
-        function = resolve_name(ENTRIES[statement]["function"])
+def _generated_theorem(statement: str) -> Iterator[str]:
+    stated = propositions.of_case(statement, STATEMENTS[statement].cases()[0])[0]
+    text = (
+        f"{stated.definition(f'{stated.name}_statement')}\nTheorem {stated.name} : {stated.name}_statement."
+    )
+    generated = _code("Statements.v and Proved.v, generated", text, "coq")
+    if twin := ENTRIES[statement].get("coq"):
+        model = "../../proofs_checks/exactrla_proofs/coq/theories/AuditsModel.v"
+        yield "Coq derives this from the generated theorems."
+        yield f"[AuditsModel.v]({model}) defines its words by hand.\n"
+        yield from (_coq(twin), _folded("The generated theorem", [generated]))
     else:
-        function = catalogue.STATEMENTS[statement].function
-    return ["This runs on one instance.\n", _python(function)]
+        yield generated
 
 
 def _registered(statement: str, cases: Sequence[Reading]) -> Iterator[str]:
-    first, *others = cases
-    yield f"{_prose(STATEMENTS[statement].says)}\n\n## Statement\n"
-    if others:
-        yield f"This is the case *{first.case}*. The [other cases](#other-cases) follow.\n"
-    yield from _statement(first)
-    yield f"## Proof\n\n{_prose(ENTRIES[statement]['proof'])}\n"
-    yield f"## Definitions\n\n{_NOTATION}\n"
-    yield from (*_definitions(first), "", *_symbols(first.words()), "")
+    (first, *others), registered = cases, STATEMENTS[statement]
+    yield f"{_prose(registered.says)}\n"
+    yield ENTRIES[statement].get("remark", "") + "\n"
+    which = f"This is the case *{first.case}*. There are [other cases](#other-cases).\n" * bool(others)
+    yield from _side_by_side(statement, [which, *_statement(first)], _generated_theorem(statement))
+    yield from ("## Symbols\n", f"{_NOTATION}\n", *_symbols(first.words()), "")
+    if definitions := _definitions(first):
+        yield from ("## Definitions\n", *definitions, "")
     if others:
         yield "## Other cases\n\nEach gives only the definitions and symbols that differ from those above.\n"
         yield from (_other_case(each, first) for each in others)
-    yield from _code_it_is_about(statement)
-    stated = propositions.of_case(statement, STATEMENTS[statement].cases()[0])[0]
-    generated = (
-        f"{stated.definition(f'{stated.name}_statement')}\nTheorem {stated.name} : {stated.name}_statement."
-    )
-    coq = [_code("Statements.v and Proved.v, generated", generated, "coq")]
-    if statement in TIED_TO_SPEC:
-        coq = [
-            "Coq derives this from the generated theorems. `AuditsModel.v` defines its words by hand.\n",
-            _coq(TIED_TO_SPEC[statement][0]),
-            _folded("The generated theorem", coq),
-        ]
-    yield from _beside(("In Python", _function(statement)), ("In Coq", coq))
+    stated, derived = _link("stated", registered.cases), _link("derived", registered.proof)
+    yield f"The statement is {stated} and {derived} in Python, from which its Coq is generated."
 
 
 def _hand_written(statement: str) -> Iterator[str]:
     theorem = HAND_WRITTEN[statement]
-    yield "This theorem is stated and proved by hand in Coq, in the words of `Spec.v`.\n\n## Statement\n"
-    yield from ("**Suppose**\n", *(f"- {_prose(each)}" for each in theorem.hypotheses))
-    yield f"\n**Then:** {_prose(theorem.claim)}\n\n## Proof\n\n{_prose(ENTRIES[statement]['proof'])}\n"
-    yield from _code_it_is_about(statement)
+    yield "This theorem is stated and proved by hand in Coq, in the words of"
+    yield "[the specification](../trust.md#the-specification).\n"
+    mathematics = ["| Suppose |\n|---|", *(f"| {_prose(each)} |" for each in theorem.hypotheses)]
+    mathematics += [f"\n| Then |\n|---|\n| {_prose(theorem.claim)} |\n"]
     main, *related = theorem.theorems
-    coq = ("In Coq", [_coq(main), _folded("Examples and related theorems", map(_coq, related))])
-    yield from _beside(("In Python", _function(statement)), coq)
+    coq = [_coq(main), _folded("Examples and related theorems", map(_coq, related))]
+    yield from _side_by_side(statement, mathematics, coq)
 
 
 def _glossary(cases: dict[str, list[Reading]]) -> Iterator[str]:
@@ -215,7 +256,7 @@ def _glossary(cases: dict[str, list[Reading]]) -> Iterator[str]:
     for statement, each in cases.items():
         for reading in each:
             for word in forms.keys() & set(reading.words()):
-                place = f"[{statement}]({statement}.md)" + f", {reading.case}" * bool(reading.case)
+                place = f"[{title(statement)}]({statement}.md)" + f", {reading.case}" * bool(reading.case)
                 forms[word].setdefault(_definition(reading, word), place)
     for found in forms.values():
         yield from (f"{line} (as in {place})" if len(found) > 1 else line for line, place in found.items())
@@ -228,6 +269,5 @@ def pages() -> dict[str, str]:
     bodies = {"definitions": list(_glossary(cases))}
     for statement in (*STATEMENTS, *HAND_WRITTEN):
         body = _registered(statement, cases[statement]) if statement in cases else _hand_written(statement)
-        bodies[statement] = [f"# {statement}\n", *body, "## Its test\n", _test(statement)]
-        bodies[statement] += [f"`exactrla prove --coq {statement}` checks the proof."]
+        bodies[statement] = [f"---\nhide: [toc]\n---\n# {title(statement)}\n", *body]
     return {f"statements/{name}.md": "\n".join(lines) + "\n" for name, lines in bodies.items()}
