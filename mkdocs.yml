@@ -27,6 +27,7 @@ plugins:
             separate_signature: true
             show_signature_annotations: true
             merge_init_into_class: true
+            inherited_members: true
             members_order: source
             filters: ["!^_"]
             docstring_style: null
@@ -59,7 +60,7 @@ nav:
       - Certificates: certificate.md
       - Input files: formats.md
       - Conducting an audit: audit.md
-      - Teams, entry and the report: office.md
+      - Worksheets: worksheets.md
       - The audit record: audit-record.md
   - For statisticians:
       - Start here: for-statisticians.md

@@ -1,14 +1,14 @@
-"""How often simulated honest elections pass the shipped auditor, for docs/auditor.md."""
+"""How often simulated honest elections pass the shipped auditors, for docs/planning.md."""
 
 import argparse
-from fractions import Fraction
+
+from tools.counties import share_finishing
 
 from exactrla.attack.adversaries import L, Recipe, Step, doctored
 from exactrla.attack.scenario import NO_ROW, Label, Scenario, batch_of
 from exactrla.attack.simulation import Simulation, simulate
 from exactrla.auditor.machine import Limits
 from exactrla.design.parameters import ANALYSES, Analysis, Method
-from exactrla.exact.numbers import percent
 from exactrla.planning.planner import plan
 
 SIZES = (900,) * 1000
@@ -21,6 +21,12 @@ def at_planned_size(method: Method, analysis: Analysis, margin: str, audits: int
     planned = plan(ballots=sum(SIZES), margin=margin, method=method, analysis=analysis)
     election = doctored(planned.design, SIZES, Recipe("honest", ERRORS))
     return simulate(planned.design, election, audits, limits=Limits(draws=planned.workload.k_sample))
+
+
+def joint_at_planned_size(method: Method, margin: str, audits: int) -> int:
+    """How many such joint audits pass, in ten counties that have every fault of the planner's model."""
+    planned = plan(manifest=2 * SIZES, margin=margin, method=method, analysis="joint")
+    return round(audits * share_finishing(planned, 2 * SIZES, 10, audits // 10, planned.workload.k_sample))
 
 
 def with_miscounts(analysis: Analysis, margin: str, audits: int) -> Simulation:
@@ -39,9 +45,8 @@ def with_miscounts(analysis: Analysis, margin: str, audits: int) -> Simulation:
     return simulate(design, election, audits)
 
 
-def _show(label: str, result: Simulation) -> None:
-    low, high = (percent(end, 3) for end in result.interval(Fraction(19, 20)))
-    print(f"{label}: {result.consistent:,} of {result.audits:,} ({low} to {high})", flush=True)
+def _show(label: str, passed: int, audits: int) -> None:
+    print(f"{label}: {passed:,} of {audits:,}", flush=True)
 
 
 def main() -> None:
@@ -53,8 +58,17 @@ def main() -> None:
     }
     for analysis in ANALYSES:
         for method, (margin, audits) in cases.items():
-            _show(f"{analysis}, {method}, {margin}", at_planned_size(method, analysis, margin, audits))
-        _show(f"{analysis}, miscounts", with_miscounts(analysis, "5%", 200))
+            passed = at_planned_size(method, analysis, margin, audits).consistent
+            _show(f"{analysis}, {method}, {margin}", passed, audits)
+        _show(f"{analysis}, miscounts", with_miscounts(analysis, "5%", 200).consistent, 200)
+    joint: dict[Method, tuple[str, ...]] = {
+        "direct": ("5%",),
+        "comparison": ("1%", "3%", "5%"),
+        "polling": ("10%",),
+    }
+    for method, margins in joint.items():
+        for margin in margins:
+            _show(f"joint, {method}, {margin}", joint_at_planned_size(method, margin, 1000), 1000)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
-"""Simulated joint audits of 1,800,000 ballots, honest and tied, for docs/planning.md and docs/attacks.md."""
+"""Simulated joint audits of tied elections of 1,800,000 ballots, for docs/attacks.md."""
 
 import argparse
-
-from tools.counties import share_finishing
 
 from exactrla.attack.adversaries import doctored
 from exactrla.attack.catalogue import catalogue
@@ -16,18 +14,6 @@ from exactrla.planning.planner import plan
 
 SIZES = (900,) * 2000
 AUDITS = 1000
-HONEST: dict[Method, tuple[str, ...]] = {
-    "comparison": ("1%", "3%", "5%"),
-    "direct": ("5%",),
-    "polling": ("10%",),
-}
-
-
-def honest(method: Method, margin: str) -> str:
-    """Audits that are cut off at the planned work."""
-    planned = plan(manifest=SIZES, margin=margin, method=method, analysis="joint")
-    share = share_finishing(planned, SIZES, 10, AUDITS // 10, planned.workload.k_sample)
-    return f"{share:.1%} finish within the plan"
 
 
 def tied(method: Method) -> str:
@@ -44,9 +30,6 @@ def tied(method: Method) -> str:
 
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
-    for method, margins in HONEST.items():
-        for margin in margins:
-            print(f"{method}, {margin}: {honest(method, margin)}", flush=True)
     for method in METHODS:
         print(f"{method}, tied: {tied(method)}", flush=True)
 
