@@ -119,3 +119,5 @@ def test_each_statement_has_a_page_that_shows_its_sources():
     page = written["statements/corollary-1.md"]
     assert all(each in page for each in ("def calibrations(", "def Auditor(", "Theorem paper_audit_sound"))
     assert "sharp_formulas.py" not in written["statements/theorem-1.md"]
+    assert "def _is_sound_for(" in page and "[Theorem 2](theorem-2.md)" in page
+    assert "Theorem paper_audit_sound" not in written["statements/theorem-2.md"]

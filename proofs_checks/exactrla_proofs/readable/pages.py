@@ -40,11 +40,12 @@ def title(statement: str) -> str:
 NAMED = {name: each for each in (*STATEMENTS, *HAND_WRITTEN) for name in (each, title(each))}
 """The id of each statement, by its id and by its title."""
 _MENTION = re.compile(rf"\b({'|'.join(NAMED)})\b(?!-)")
+_SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w+|→)")
 
 
 def _prose(text: str) -> str:
-    """The text as Markdown, with a link wherever it names a statement."""
-    text = " ".join(text.split()).replace("|", "\\|").replace("_", "\\_")
+    """The text as Markdown, with real subscripts, and a link wherever it names a statement."""
+    text = _SUBSCRIPT.sub(r"<sub>\1</sub>", " ".join(text.split()).replace("|", "\\|"))
     return _MENTION.sub(lambda name: f"[{name[0]}]({NAMED[name[0]]}.md)", text)
 
 
@@ -69,12 +70,23 @@ def _link(text: str, thing: Any) -> str:
     return f"[{text}](../../{_file(thing)})"
 
 
-def _python(thing: Any) -> str:
+def _source(thing: Any) -> str:
     """A function's source. Of a class, only its heading and description."""
     text = inspect.getsource(thing)
-    if inspect.isclass(thing):
-        text = '"""'.join(text.split('"""')[:2]) + '"""'
-    return _code(_file(thing), text)
+    return '"""'.join(text.split('"""')[:2]) + '"""' if inspect.isclass(thing) else text
+
+
+def _python(thing: Any) -> str:
+    return _code(_file(thing), _source(thing))
+
+
+def _with_helpers(function: Any) -> str:
+    """A function, and then the private functions of its module on which it rests."""
+    shown, module = [function], sys.modules[function.__module__]
+    for each in shown:
+        helpers = (getattr(module, name, None) for name in re.findall(r"\b_[a-z]\w*", _source(each)))
+        shown += [new for new in dict.fromkeys(helpers) if inspect.isfunction(new) and new not in shown]
+    return _code(_file(function), "\n\n".join(map(_source, shown)))
 
 
 def _coq(theorem: str) -> str:
@@ -131,11 +143,10 @@ def _statement(reading: Reading, explained: Iterable[Word] = ()) -> Iterator[str
     known = set(explained)
 
     def with_its_names(formula: ast.expr) -> str:
-        new = [
-            word for word in dict.fromkeys(language.words_in(formula)) if word.formula and word not in known
-        ]
+        typeset, words = _maths(formula), dict.fromkeys(language.words_in(formula))
+        new = [w for w in words if w.formula and w not in known and _latex.name(w.name) in typeset]
         known.update(new)
-        return _maths(formula) + "".join(
+        return typeset + "".join(
             f"<br><small>${_latex.head(word)}$: {_prose(word.says)}</small>" for word in new
         )
 
@@ -202,7 +213,10 @@ def _side_by_side(statement: str, mathematics: Iterable[str], coq: Iterable[str]
     yield "</div>\n<div markdown>\n"
     yield from _code_it_is_about(statement)
     yield "## In Python\n\nThis function tries the statement on one concrete case.\n"
-    yield from (_python(function), "## In Coq\n", *coq, "## Its test\n", _test(statement))
+    yield from (_with_helpers(function), "## In Coq\n", *coq, "## Its test\n", _test(statement))
+    if "test" not in entry:
+        yield "[`holds`](../../property_tests/statements/steering.py) runs that function on generated cases."
+        yield "Some case must use the share `reaches` of the bound, so that the test cannot be empty.\n"
     yield "</div>\n</div>\n"
 
 
