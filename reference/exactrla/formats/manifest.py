@@ -1,6 +1,7 @@
 """A ballot manifest: the name and the size of every batch."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
@@ -13,7 +14,7 @@ from exactrla.formats.kinds import holds_cards
 from exactrla.formats.manifest_bounds import Bounds, row_bounds, summed
 from exactrla.formats.manifest_columns import Columns, find_columns, header_score
 from exactrla.formats.manifest_rows import Entries, batch_entries
-from exactrla.formats.names import AS_TEXT, MANGLED, batch_name, distinct_names
+from exactrla.formats.names import AS_TEXT, MANGLED, batch_name, distinct_names, names_several, with_counties
 from exactrla.formats.sources import FilePath, Source
 from exactrla.formats.tables import Table, key, listed, read_table
 
@@ -84,7 +85,9 @@ def manifest_in(
     columns = find_columns(table, count_column, batch_columns, bounds)
     _refuse_batches_above(table, columns.count)
     entries = batch_entries(table, columns)
-    parts = _with_counties(entries)
+    if not table.source.first_edition:
+        _refuse_missing_county(table, entries)
+    parts = with_counties(entries.parts, entries.counties.values())
     sizes = dict(zip(parts, entries.sizes, strict=True))
     warnings = [*table.source.warnings, *columns.warnings, *entries.warnings]
     if len(sizes) < len(parts):
@@ -158,14 +161,14 @@ def _refuse_batches_above(table: Table, count: int) -> None:
             )
 
 
-def _with_counties(entries: Entries) -> list[tuple[str, ...]]:
-    """Counties number their batches independently, so a name shared by two needs its county."""
-    counties = {county.casefold(): county for county in set(entries.counties) if county}
-    if len(counties) < 2:
-        return entries.parts
-    spelling: dict[str, str] = {}
-    full = [
-        (spelling.setdefault(county.casefold(), county), *parts)
-        for county, parts in zip(entries.counties, entries.parts, strict=True)
-    ]
-    return full if len(set(full)) > len(set(entries.parts)) else entries.parts
+def _refuse_missing_county(table: Table, entries: Entries) -> None:
+    """A sheet that names each county on its first row alone would merge the counties' later batches."""
+    for column, counties in entries.counties.items():
+        if "" in counties and names_several(counties):
+            times = Counter(entries.parts)
+            for line, county, parts in zip(entries.lines, counties, entries.parts, strict=True):
+                if not county and times[parts] > 1:
+                    raise InputError(
+                        f"{table.where(line, column)}: this cell is empty, and {quoted(batch_name(parts))} "
+                        "could be a batch of several counties; fill in the column on every row"
+                    )

@@ -133,7 +133,8 @@ class Columns:
     count: int
     batch: tuple[int, ...]
     """The parts of a batch's name, its own label last."""
-    county: int | None
+    counties: tuple[int, ...]
+    """The county or the jurisdiction."""
     places: tuple[int, ...]
     """Where the batch is kept."""
     bounds: BoundColumns | None
@@ -233,7 +234,7 @@ def find_columns(
     roles = [role(heading) for heading in table.header]
     batch = [_chosen(table, name, "--batch-columns") for name in batch_columns or ()]
     count = None if count_column is None else _chosen(table, count_column, "--count-column")
-    county, warnings = None, []
+    counties, warnings = [], []
 
     def having(wanted: Role) -> list[int]:
         free = [index for index in range(len(roles)) if index not in (count, *batch)]
@@ -254,9 +255,9 @@ def find_columns(
         label = _only(table, having(Role.BATCH) or having(Role.CONTAINER), "the batch", "--batch-columns")
         devices = having(Role.TABULATOR)
         batch = [_only(table, devices, "the tabulator", "--batch-columns"), label] if devices else [label]
-        county = next(iter(having(Role.COUNTY)), None)
+        counties = having(Role.COUNTY)[: 1 if table.source.first_edition else None]
         if roles[label] is Role.CONTAINER and not table.source.first_edition:
-            _refuse_shared_container(table, batch if county is None else [county, *batch], count)
+            _refuse_shared_container(table, [*counties, *batch], count)
     places = tuple(
         index
         for index, heading in enumerate(table.header)
@@ -265,4 +266,4 @@ def find_columns(
     if not bounds and (unused := _headed(table, ("lo", "hi", "counted"), count)):
         warnings.append(f"only the joint analysis uses bounds, so {_labels(table, unused)} went unread")
     found = _bound_columns(table, count) if bounds else None
-    return Columns(count, tuple(batch), county, places, found, tuple(warnings))
+    return Columns(count, tuple(batch), tuple(counties), places, found, tuple(warnings))

@@ -8,6 +8,7 @@ from operator import itemgetter
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import MAX_BALLOTS, quoted
 from exactrla.formats.manifest_columns import NUMERIC, Columns
+from exactrla.formats.names import with_counties
 from exactrla.formats.tables import NOTE, RULE, Row, Table, listed, shifted
 
 MAX_ROWS = 5_000_000
@@ -53,7 +54,8 @@ class Entries:
 
     lines: list[int] = field(default_factory=list)
     parts: list[tuple[str, ...]] = field(default_factory=list)
-    counties: list[str] = field(default_factory=list)
+    counties: dict[int, list[str]] = field(default_factory=dict)
+    """The cells of each column that names a county."""
     sizes: list[int] = field(default_factory=list)
     cells: list[list[str]] = field(default_factory=list)
     """The whole rows, kept only if they give places or bounds."""
@@ -62,7 +64,7 @@ class Entries:
 
 class _Sorter:
     def __init__(self, table: Table, columns: Columns) -> None:
-        self.table, self.count, self.county = table, columns.count, columns.county
+        self.table, self.count = table, columns.count
         # A tabulator column that nobody filled in is no part of the names.
         self.naming = [
             column
@@ -71,13 +73,14 @@ class _Sorter:
             or any(any(cells[column : column + 1]) for _, cells in table.rows())
         ]
         bounds = [*(columns.bounds.ends or ()), columns.bounds.counted or 0] if columns.bounds else []
-        self.reads_past_count = max(*self.naming, *bounds, columns.county or 0) > columns.count
+        self.reads_past_count = max((*self.naming, *bounds, *columns.counties)) > columns.count
         self.keeps_cells = bool(columns.places or columns.bounds)
-        self.entries = Entries()
+        self.entries = Entries(counties={column: [] for column in columns.counties})
         self.totals: list[tuple[int, int, int | None, bool]] = []
         """For each totals row: the batches before it, its line, its value and whether it is labelled."""
         self.uncounted: list[Row] = []
         self.uneven: list[Row] = []
+        """The batches whose rows have more or fewer cells than the header."""
         self.running = [0]
         self.last_line = table.header_line
 
@@ -85,11 +88,8 @@ class _Sorter:
         entries, width, count = self.entries, len(self.table.header), self.count
         *others, label = self.naming
         pick = itemgetter(*others, label) if others else lambda cells: (cells[label],)
-        for line, cells in self.table.rows():
-            if len(cells) != width:
-                if self.table.sheet is None and any(cells[count : count + 1]):
-                    self.uneven.append((line, cells))
-                cells = cells + [""] * (width - len(cells))
+        for line, given in self.table.rows():
+            cells = given if len(given) == width else given + [""] * (width - len(given))
             parts, text = pick(cells), cells[count]
             # A shortcut for the usual row, on which `unusual` would give the same.
             plain = text.isdigit() and text.isascii() and len(text) < 10 and all(parts)
@@ -104,8 +104,10 @@ class _Sorter:
                 entries.sizes.append(size)
                 if self.keeps_cells:
                     entries.cells.append(cells)
-                if self.county is not None:
-                    entries.counties.append(cells[self.county])
+                for column, counties in entries.counties.items():
+                    counties.append(cells[column])
+                if len(given) != width and self.table.sheet is None:
+                    self.uneven.append((line, given))
                 if len(entries.lines) > MAX_ROWS:
                     raise InputError(f"{self.table.source} has more than {MAX_ROWS:,} batches, the limit")
             self.last_line = line
@@ -161,14 +163,16 @@ class _Sorter:
             self.totals.append((before, line, size, False))
         return None
 
+    def are_alike(self, rows: list[Row]) -> bool:
+        """Whether `rows` are all of the batches, and have one length."""
+        return len(rows) == len(self.entries.lines) and len({len(cells) for _, cells in rows}) == 1
+
     def check_widths(self) -> None:
         """Refuse a row whose extra or missing cells could have moved another number under the count."""
-        table, width, count = self.table, len(self.table.header), self.count
-        batches = set(self.entries.lines) if self.uneven else set()
-        uneven = [(line, cells) for line, cells in self.uneven if line in batches]
+        table, width, count, uneven = self.table, len(self.table.header), self.count, self.uneven
         if not uneven:
             return
-        alike = len(uneven) == len(batches) and len({len(cells) for _, cells in uneven}) == 1
+        alike = self.are_alike(uneven)
         if alike and any(table.header[len(uneven[0][1]) :]):
             self.entries.warnings.append(
                 f"every row has {len(uneven[0][1])} cells under {width} headings; the last columns were "
@@ -196,15 +200,9 @@ class _Sorter:
 
     def check_shifts(self) -> None:
         """Refuse a row whose cells may have moved under a batch's name, or whose count may be split."""
-        table, width, batches = (
-            self.table,
-            len(self.table.header),
-            set(self.entries.lines if self.uneven else ()),
-        )
-        uneven = [(line, cells) for line, cells in self.uneven if line in batches]
-        longer = [(line, cells) for line, cells in uneven if len(cells) > width]
-        spare = len(longer) == len(batches) and len({len(cells) for _, cells in longer}) == 1
-        spare = spare and not any(any(cells[width:]) for _, cells in longer)
+        table, width = self.table, len(self.table.header)
+        longer = [(line, cells) for line, cells in self.uneven if len(cells) > width]
+        spare = self.are_alike(longer) and not any(any(cells[width:]) for _, cells in longer)
         split = all(
             re.fullmatch("[1-9][0-9]?,[0-9]{3}", ",".join(cells[self.count : self.count + 2]))
             for _, cells in longer
@@ -218,10 +216,11 @@ class _Sorter:
     def check_cards(self) -> None:
         """In a list of cards most rows share a batch, and the supposed counts are marks or serial numbers."""
         entries = self.entries
-        if 3 * len(set(entries.parts)) > 2 * len(entries.parts) or len(entries.parts) < 3:
+        batches = with_counties(entries.parts, entries.counties.values())
+        if 3 * len(set(batches)) > 2 * len(batches) or len(batches) < 3:
             return
         counts: dict[tuple[str, ...], list[int]] = {}
-        for parts, size in zip(entries.parts, entries.sizes, strict=True):
+        for parts, size in zip(batches, entries.sizes, strict=True):
             counts.setdefault(parts, []).append(size)
         steps = {later - earlier for each in counts.values() for earlier, later in pairwise(sorted(each))}
         if (steps == {1} and 1 in entries.sizes) or max(entries.sizes) <= 1:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
@@ -24,6 +24,28 @@ AS_TEXT = "use the original export, or import the column into the spreadsheet as
 def batch_name(parts: Iterable[str]) -> str:
     """The name of a batch: its tabulator, if it has one, and its own label, as in `102-3`."""
     return "-".join(filter(None, parts))
+
+
+def with_counties(batches: list[tuple[str, ...]], columns: Iterable[Sequence[str]]) -> list[tuple[str, ...]]:
+    """Counties number their batches independently, so if two share a name, every name starts with its county.
+
+    Each of `columns` gives every batch's county or jurisdiction, and is used only if it tells batches apart.
+    """
+    used = 0
+    for counties in columns:
+        if names_several(counties):
+            spelling: dict[str, str] = {}
+            full = [
+                (*parts[:used], spelling.setdefault(county.casefold(), county), *parts[used:])
+                for county, parts in zip(counties, batches, strict=True)
+            ]
+            if len(set(full)) > len(set(batches)):
+                batches, used = full, used + 1
+    return batches
+
+
+def names_several(counties: Iterable[str]) -> bool:
+    return len({county.casefold() for county in set(counties) if county}) > 1
 
 
 def distinct_names(batches: Collection[tuple[str, ...]], place: str) -> tuple[str, ...]:

@@ -8,7 +8,9 @@ import polars as pl
 
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
+from exactrla.formats.cvr.batches import Batch, county_columns
 from exactrla.formats.cvr.export import Reading, repeated_cards
+from exactrla.formats.names import names_several
 
 
 def _require_joinable(reading: Reading) -> None:
@@ -32,12 +34,12 @@ def _require_within(one: Reading, others: pl.DataFrame, place: str, remedy: str)
         )
 
 
-def _names(parts: Sequence[Reading]) -> tuple[pl.DataFrame, list[tuple[str, str]]]:
+def _names(parts: Sequence[Reading]) -> tuple[pl.DataFrame, list[Batch]]:
     """The number, batch and imprint of every card in the ballots files, and the batches that it indexes."""
     frames: list[pl.DataFrame] = []
-    batches: list[tuple[str, str]] = []
+    batches: list[Batch] = []
     for position, part in enumerate(parts):
-        if not any(label for _, label in part.batches):
+        if not any(batch.label for batch in part.batches):
             raise InputError(f"{part.place} names no batches, so it is not the ES&S ballots file")
         batch = pl.col("batch") + len(batches)
         frames.append(part.cards.select("number", batch, "imprinted_id", "line", part=pl.lit(position)))
@@ -68,6 +70,11 @@ def with_ballots(votes: Reading, parts: Sequence[Reading]) -> Reading:
     _require_within(votes, names, places, f"give each ballots file with its own --ballots-file, and {remedy}")
     for part in parts:
         _require_within(part, votes.cards, votes.place, remedy)
+    if any(map(names_several, county_columns(votes.batches))) and not all(b.counties for b in batches):
+        raise InputError(
+            f"{votes.place} names several counties, and {places} does not say which batch is whose; add that "
+            "column to each ballots file, or delete it from the votes if no two counties share a batch name"
+        )
     cards = votes.cards.drop("batch", "imprinted_id").join(names, on="number", maintain_order="left")
     return replace(
         votes,

@@ -10,14 +10,12 @@ import polars as pl
 
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
+from exactrla.formats.cvr.batches import Batch, name_parts, partly_named
 from exactrla.formats.cvr.contests import Contest, Marks, Status, Tally
 from exactrla.formats.cvr.doubts import joined_names, shared_names, slips, undecided_cards
 from exactrla.formats.manifest import Manifest
-from exactrla.formats.names import AS_TEXT, MANGLED, distinct_names, match_batches
+from exactrla.formats.names import AS_TEXT, MANGLED, batch_name, distinct_names, match_batches
 from exactrla.formats.tables import listed
-
-_NAMED_BY_LABEL = ("ess", "nist", "clearballot", "hart")
-"""These vendors name a batch without its scanner, so the scanner is added only to tell batches apart."""
 
 _NO_IDS = {
     "ess": "give the ballots file with --ballots-file, or export the columns Batch and Tabulator CVR",
@@ -103,8 +101,8 @@ class Reading:
     sha256: str
     cards: pl.DataFrame
     """As in `CvrExport`, but `batch` is an index into `batches`. ES&S adds `number`, the record's."""
-    batches: list[tuple[str, str]]
-    """Tabulator and label, each perhaps empty. A batch may be listed more than once."""
+    batches: list[Batch]
+    """A batch may be listed more than once."""
     contests: list[Contest]
     marks: list[tuple[int, list[Marks]]]
     """For each contest asked for: its position in `contests`, and what the indices in its column mean."""
@@ -139,16 +137,21 @@ def _tally(reading: Reading, position: int, index: int, marks: list[Marks]) -> T
     return Tally(contest, column, tuple(marks), _counts(reading.cards[column], len(marks)))
 
 
-def _named_batches(reading: Reading) -> tuple[pl.Series, dict[str, str]]:
-    """Each card's batch name, and each name's label."""
-    batches = [batch for batch in dict.fromkeys(reading.batches) if batch[1]]
-    if reading.format in _NAMED_BY_LABEL and len({label for _, label in batches}) == len(batches):
-        names = tuple(label for _, label in batches)
-    else:
-        names = distinct_names(batches, reading.place)
-    name_of = dict(zip(batches, names, strict=True))
-    lookup = pl.Series("batch", [name_of.get(batch) for batch in reading.batches], pl.Enum(names))
-    return lookup.gather(reading.cards["batch"]), {name: batch[1] for batch, name in name_of.items()}
+def _named_batches(reading: Reading, first_edition: bool) -> tuple[pl.Series, dict[str, str]]:
+    """Each card's batch name, and each name's label. Any doubt is added to the problems of `reading`."""
+    unnamed_is_a_scanner = first_edition or reading.format == "hart"  # Hart's outermost folder has no name
+    parts = name_parts(reading.batches, reading.format, unnamed_is_a_scanner)
+    distinct = list(dict.fromkeys(parts.values()))
+    if not unnamed_is_a_scanner and (pair := partly_named(distinct)):
+        short, full = (quoted(batch_name(each)) for each in pair)
+        reading.problems.append(
+            f"the cards of the batch {short} lack a scanner or a county, so they may belong to {full}; "
+            "fill it in on every card"
+        )
+    name_of = dict(zip(distinct, distinct_names(distinct, reading.place), strict=True))
+    names = [name_of[parts[batch]] if batch.label else None for batch in reading.batches]
+    lookup = pl.Series("batch", names, pl.Enum(list(name_of.values())))
+    return lookup.gather(reading.cards["batch"]), {name: each[-1] for each, name in name_of.items()}
 
 
 def repeated_cards(cards: pl.DataFrame, *columns: str) -> pl.DataFrame:
@@ -196,7 +199,7 @@ def checked(reading: Reading, first_edition: bool) -> CvrExport:
     """Name the batches, count the votes, and find what would bar an audit."""
     if reading.cards.is_empty():
         raise InputError(f"{reading.place} holds no cards")
-    batch, labels = _named_batches(reading)
+    batch, labels = _named_batches(reading, first_edition)
     cards = reading.cards.with_columns(batch)
     duplicate_ids = _check_identifiers(reading, cards)
     tallies = tuple(_tally(reading, position, *entry) for position, entry in enumerate(reading.marks))

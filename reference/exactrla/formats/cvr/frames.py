@@ -42,7 +42,7 @@ class Frames:
 
     def __init__(self, table: Table, layout: Layout, wanted: Sequence[int]) -> None:
         spare_id = [] if layout.other_imprint is None else [layout.other_imprint]
-        self._table, self._wanted = table, sorted({*wanted, *layout.id_columns, *spare_id})
+        self._table, self._wanted = table, sorted({*wanted, *layout.id_columns, *layout.counties, *spare_id})
         self._headings = {table.header[column] for column in layout.id_columns}
         self.width = max(layout.width, len(table.header))
         headed = max(layout.width, *(column + 1 for column, heading in enumerate(table.header) if heading))

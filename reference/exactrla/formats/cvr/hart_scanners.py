@@ -53,7 +53,7 @@ class Scanners:
         if len(self._clashes(by_folder)) < len(self._clashes(names)):
             names = by_folder
         scanner = {code: names[origin] for origin, code in self._origins.items()}
-        reading.batches = [(scanner.get(code, ""), label) for code, label in reading.batches]
+        reading.batches = [batch._replace(tabulator=scanner[batch.tabulator]) for batch in reading.batches]
         if clashes := self._clashes(names):
             reading.problems.append(
                 f"cards of the batch {quoted(clashes[0])} have the same BatchSequence, so two scanners may "

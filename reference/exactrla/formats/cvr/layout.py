@@ -45,6 +45,8 @@ class Layout:
     """What identifies a card whose `imprint` is empty."""
     serial: int | None = None
     """Ten digits, of which the first four are the scanner's."""
+    counties: tuple[int, ...] = ()
+    """The county or the jurisdiction."""
 
     @property
     def vote_columns(self) -> list[int]:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from exactrla.exact.errors import InputError
 from exactrla.formats.cvr.layout import IMPRINT, Layout
 from exactrla.formats.cvr.marked_layouts import CLEAR_BALLOT, clear_ballot, dominion
 from exactrla.formats.cvr.named_layouts import ess, plain
+from exactrla.formats.manifest_columns import Role, role
 from exactrla.formats.tables import Table, key
 
 EXPECTED = "the columns of a CVR export, such as batch,imprinted_id and a column for each contest"
@@ -67,4 +69,7 @@ def layout_of(table: Table) -> Layout:
                 f"{table.where(line)}: this looks like a card, but the header is below it on line "
                 f"{table.header_line}; move the header up, or delete the row"
             )
-    return layout
+    if table.source.first_edition:
+        return layout
+    others = sorted(set(range(len(table.header))).difference(layout.vote_columns))
+    return replace(layout, counties=tuple(c for c in others if role(table.header[c]) is Role.COUNTY))

@@ -7,6 +7,7 @@ from itertools import islice
 from exactrla.exact.errors import InputError
 from exactrla.formats.cvr.contests import contest_headed, folded
 from exactrla.formats.cvr.layout import BATCH, IMPRINT, ContestColumns, Layout, tabulator_column
+from exactrla.formats.manifest_columns import Role, role
 from exactrla.formats.tables import Table, key
 
 _SERIAL = ("tabulator cvr", "serial number", "serial")
@@ -27,7 +28,9 @@ _FACTS = re.compile(
 
 
 def _is_fact(table: Table, heading: str) -> bool:
-    return bool((_FIRST_FACTS if table.source.first_edition else _FACTS).fullmatch(key(heading)[:100]))
+    if table.source.first_edition:
+        return bool(_FIRST_FACTS.fullmatch(key(heading)))
+    return bool(_FACTS.fullmatch(key(heading)[:100])) or role(heading) is Role.COUNTY
 
 
 def _ess_facts(table: Table, layout: Layout) -> set[int]:

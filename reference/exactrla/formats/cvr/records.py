@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from exactrla.formats.cvr.batches import Batch
 from exactrla.formats.cvr.contests import Contest, Marks, Status, find_contest
 from exactrla.formats.cvr.export import Reading, marks_column
 from exactrla.formats.cvr.ranks import with_ranks
@@ -44,7 +45,7 @@ class Records:
             column.cards.append(number)
             column.codes.append(column.meanings.setdefault(entry, len(column.meanings)))
             redacted = redacted or entry.status is Status.REDACTED
-        code = self._batches.setdefault((tabulator if batch else "", batch), len(self._batches))
+        code = self._batches.setdefault((tabulator, batch), len(self._batches))
         self._cards.append((code, imprint or None, redacted, number + 1))
 
     def _distinct_contests(self) -> list[Contest]:
@@ -80,4 +81,5 @@ class Records:
                 codes[card] = code
             cards = cards.with_columns(pl.Series(marks_column(position), codes, pl.UInt32))
             marks.append((index, list(column.meanings)))
-        return Reading(format, place, sha256, cards, list(self._batches), contests, marks, where)
+        batches = [Batch(*each) for each in self._batches]
+        return Reading(format, place, sha256, cards, batches, contests, marks, where)

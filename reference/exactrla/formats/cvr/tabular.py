@@ -11,6 +11,7 @@ import polars as pl
 
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
+from exactrla.formats.cvr.batches import Batch
 from exactrla.formats.cvr.contests import Contest, Marks, Status, find_contest, folded, marks_for
 from exactrla.formats.cvr.export import Reading, marks_column
 from exactrla.formats.cvr.frames import LINE, Frames, cell
@@ -120,11 +121,11 @@ def _scanner(layout: Layout) -> pl.Expr:
     return pl.when(named != "").then(named).otherwise(start.fill_null(""))
 
 
-def _batch(table: Table, cells: list[str], line: int) -> tuple[str, str]:
-    tabulator, label = cells
+def _batch(table: Table, cells: list[str], line: int) -> Batch:
+    tabulator, label, *counties = cells
     if label.startswith("="):
         raise InputError(f"{table.where(line)}: the batch {quoted(label)} is a formula; save it as text")
-    return ("", "") if not label or re.match(REDACTED, label) else (tabulator, label)
+    return Batch(tabulator, "" if re.match(REDACTED, label) else label, tuple(counties))
 
 
 def _last_seats(layout: Layout, width: int) -> int | None:
@@ -184,7 +185,8 @@ def read_tabular(table: Table, names: Sequence[str]) -> Reading:
         for index in asked
     }
     others = {i: _Dictionary(map(cell, parts[i].columns), lambda *_: 0) for i in watched.difference(asked)}
-    batches = _Dictionary([_scanner(layout), _text(layout.batch)], partial(_batch, table))
+    counties = (_identifier(column).fill_null("") for column in layout.counties)
+    batches = _Dictionary([_scanner(layout), _text(layout.batch), *counties], partial(_batch, table))
     frames = Frames(table, layout, [column for index in (*marks, *others) for column in parts[index].columns])
     sieve = Sieve(table, layout, frames)
     numbers = {"number": _identifier(layout.number).str.replace(r"^0*(\d+)(\.0+)?$", "$1")}
