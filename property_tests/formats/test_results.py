@@ -6,7 +6,7 @@ import pytest
 
 from exactrla.exact.errors import InputError
 from exactrla.formats.results import read_results
-from formats.samples import DOMINION, SAVINGS, TABLES, saved, split
+from formats.samples import DOMINION, SAVINGS, TABLES, saved, split, workbook
 
 TOTALS = split("""
 Contest|Choice|Votes
@@ -31,6 +31,20 @@ def compare(cli, tmp_path):
 def test_every_way_of_saving_gives_the_same_totals(tmp_path, saving):
     found = read_results(saved(tmp_path, SAVINGS[saving](TOTALS)))
     assert found.totals == {"Mayor": {"José": 2, "Bob": 1}, "Council": {"Ann, Jr": 2, "Bo": 1, "Cy": 1}}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Mayor,Lee,2\n,Kim,1\n,Total,3\nClerk,Kim,4\n,Roy,5\n,Total,9\n,Total,12\n",
+        "Mayor,,\n,Lee,2\n,Kim,1\n\nClerk\n,Kim,4\n,Roy,5\nPrinted today\n",
+        "Mayor,Ballots cast,\n,Lee,2\n,Kim,1\nTotal,,3\nClerk,Ballots cast,\n,Kim,4\nClerk,Roy,5\n",
+    ],
+)
+def test_a_contest_may_be_named_once(tmp_path, rows):
+    for content in (HEAD + rows, workbook(S=split((HEAD + rows).replace(",", "|")))):
+        totals = read_results(saved(tmp_path, content)).totals
+        assert totals == {"Mayor": {"Lee": 2, "Kim": 1}, "Clerk": {"Kim": 4, "Roy": 5}}
 
 
 @pytest.mark.parametrize("vendor", TABLES)
@@ -74,6 +88,11 @@ def test_a_contest_without_totals_is_never_taken_to_agree(compare):
         ("contest,choice,votes,note\nM,A,1,204,\n", "line 2.*shifted"),
         (HEAD + "M,A,55%\n", "not a whole number of votes"),
         (HEAD + "M,A,\n", "line 2: give the contest, the choice and the votes"),
+        (HEAD + ",A,1\nM,B,2\n", "line 2: give the contest"),
+        (HEAD + "M,A,1\nN,,\n", "line 3: give the contest"),
+        (HEAD + "M,,\nVote for 1,,\n,A,1\n", "line 2: give the contest"),
+        (HEAD + "M,A,1\nTotal,,1\n,B,2\n", "line 4: give the contest"),
+        (HEAD + "M,A,1\nPage County Clerk\n,B,2\n", "line 4: give the contest"),
         ("batch,ballots\nA,1\n", "the columns contest, choice and votes"),
     ],
 )

@@ -6,7 +6,7 @@ such a fault shows here if it moves any total.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from exactrla.formats.cvr.contests import (
 )
 from exactrla.formats.manifest_rows import ballot_count
 from exactrla.formats.sources import FilePath
-from exactrla.formats.tables import NOTE, RULE, Table, key, listed, read_table, shifted
+from exactrla.formats.tables import NOTE, RULE, Row, Table, key, listed, read_table, shifted
 
 _HEADINGS = (
     ("contest", "contest name", "contest title", "office", "race"),
@@ -71,26 +71,46 @@ def _pooled(choice: str) -> str:
     return WRITE_IN if names_nobody(choice) else choice
 
 
-def _rows(table: Table) -> Iterable[tuple[int, str, str, int]]:
-    """The line, the contest, the choice and the votes of each row that is not a rule or a note."""
-    columns = [table.column(*names) or 0 for names in _HEADINGS]
+def _lined_up(table: Table, count: int) -> Iterator[Row]:
+    """The rows that are not rules. One with a single cell is padded, and the others must have one length."""
     named = max(column for column, heading in enumerate(table.header) if heading) + 1
     # Spare separators would hide a count that was split at its comma, unless the count comes last.
-    width = None if columns[-1] == named - 1 else len(table.header)
+    width = None if count == named - 1 else len(table.header)
     for line, cells in table.rows():
-        first, *others = filter(None, cells)
-        if re.match(RULE, "".join(cells)) or (not others and re.match(NOTE, first)):
+        if re.match(RULE, "".join(cells)):
             continue
-        width = width or len(cells)
-        if any(cells[named:]) or (table.sheet is None and (len(cells) != width or width < named)):
-            raise InputError(
-                f"{table.where(line)}: the cells do not line up with the other rows, {shifted(table)}"
-            )
+        if sum(map(bool, cells)) > 1:
+            width = width or len(cells)
+            if any(cells[named:]) or (table.sheet is None and (len(cells) != width or width < named)):
+                raise InputError(
+                    f"{table.where(line)}: the cells do not line up with the other rows, {shifted(table)}"
+                )
+        yield line, cells + [""] * named
+
+
+def _rows(table: Table) -> Iterator[tuple[int, str, str, int]]:
+    """The line, the contest, the choice and the votes. A contest may be named once, above its choices."""
+    columns = [table.column(*names) or 0 for names in _HEADINGS]
+    rows, current = list(_lined_up(table, columns[-1])), ""
+    for index, (line, cells) in enumerate(rows):
         contest, choice, votes = (cells[column] for column in columns)
-        if contest and choice and votes:
-            yield line, contest, choice, ballot_count(votes, table.where(line, columns[-1]), "votes")
-        elif not any(_NO_CHOICE.fullmatch(key(cell)) for cell in (first, choice or contest)):
-            raise InputError(f"{table.where(line)}: give the contest, the choice and the votes on every row")
+        first, *others = filter(None, cells)
+        is_note = not others and bool(re.match(NOTE, first))
+        is_sum = any(_NO_CHOICE.fullmatch(key(cell)) for cell in (first, choice or contest))
+        is_title = (
+            contest and not others and any(not below[columns[0]] for _, below in rows[index + 1 : index + 2])
+        )
+        if contest:
+            current = "" if is_note or _NO_CHOICE.fullmatch(key(contest)) else contest
+        if choice and votes and (contest or (current and not is_sum)):
+            yield (
+                line,
+                contest or current,
+                choice,
+                ballot_count(votes, table.where(line, columns[-1]), "votes"),
+            )
+        elif not (is_note or is_sum or is_title):
+            raise InputError(f"{table.where(line)}: give the contest, the choice and the votes")
 
 
 def read_results(path: FilePath) -> Results:
