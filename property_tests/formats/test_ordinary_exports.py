@@ -54,6 +54,24 @@ def test_a_word_for_an_empty_cell_is_queried(tmp_path, word):
     assert any("if that means no vote" in each for each in read(tmp_path, plain(word, "Lee")).warnings)
 
 
+@pytest.mark.parametrize("word", ["Blank", "BLANKS", "(blank)", "None", "No Vote", "no_selection", "skipped"])
+def test_a_word_that_may_mean_no_vote_is_never_a_choice(tmp_path, word):
+    text = ESS + f"M\n1,A,1,Lee\n2,A,2,{word}\n"
+    with pytest.raises(InputError, match=r"line 3.*could be a choice or the lack of one"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, edition=1).tallies[0].votes == {"Lee": 1, word: 1}
+    if word in ("Blank", "None", "No Vote"):  # the plain layout's own words
+        assert read(tmp_path, plain("Lee", word)).tallies[0].votes == {"Lee": 1}
+    else:
+        with pytest.raises(InputError, match="could be a choice"):
+            read(tmp_path, plain("Lee", word))
+
+
+@pytest.mark.parametrize("name", ["Ann Blank", "Blank (12)", "None of these candidates", "No"])
+def test_a_fuller_name_is_a_choice(tmp_path, name):
+    assert read(tmp_path, ESS + f"M\n1,A,1,{name}\n").tallies[0].votes == {name: 1}
+
+
 def test_markup_in_a_name_is_not_a_ranking(tmp_path):
     name = "<script>alert(1)</script>"
     assert read(tmp_path, plain(name, "<b>Lee</b>")).tallies[0].votes == {name: 1, "<b>Lee</b>": 1}

@@ -33,6 +33,11 @@ from exactrla.formats.tables import Table, key
 Meaning = TypeVar("Meaning", bound=Hashable)
 
 _NOT_A_NAME = re.compile("((?:over|under)vote)[sd]?")
+_MAY_BE_NO_VOTE = re.compile(
+    "(?:left)?blanks?(?:votes?|ballots?|contest)?|none|no(?:vote|selection|choice|mark)s?|not(?:voted|marked)"
+    "|skipped|unmarked|unvoted"
+)
+"""As `key` gives them. `Blank` is also a surname, and `None` may be an option on the ballot."""
 _TAG = re.compile(r"<[^<>\s][^<>]*>")
 """Text such as `<b>`, whose `>` does not rank one name above another."""
 
@@ -98,6 +103,12 @@ class _ContestReader:
             return Marks(Status.OVERVOTE)
         no_vote = NO_VOTE if self.plain else {"undervote"}
         chosen = [self.spellings.setdefault(folded(n), n) for n in filled if folded(n) not in no_vote]
+        for name in () if first_edition else chosen:
+            if _MAY_BE_NO_VOTE.fullmatch(key(name)):
+                raise InputError(
+                    f"{self.table.where(line, self.part.columns[0])}: {quoted(name)} could be a choice or "
+                    "the lack of one; write undervote if it is no vote, and a fuller name if it is a choice"
+                )
         return marks_for(chosen, contest.vote_for, first_edition)
 
 
@@ -205,8 +216,7 @@ def read_tabular(table: Table, names: Sequence[str]) -> Reading:
                     **(numbers if layout.format == "ess" else {}),
                 )
             )
-    seen: dict[int, Seen] = {index: entry.seen for index, entry in marks.items()}
-    seen |= {index: entry.seen for index, entry in others.items()}
+    seen: dict[int, Seen] = {index: entry.seen for index, entry in (marks | others).items()}
     reading = Reading(
         format=layout.format,
         place=str(table.source),
