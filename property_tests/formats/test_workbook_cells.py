@@ -34,7 +34,7 @@ CELLS = [
 
 def rows(tmp_path, content):
     book = Workbook(Source(saved(tmp_path, content)))
-    return list(book.rows(book.sheets[0]))
+    return list(book.rows(*book.sheets))
 
 
 @pytest.mark.parametrize("iso_dates", [False, True])

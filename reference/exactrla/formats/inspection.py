@@ -35,6 +35,8 @@ def inspect_file(
     source = opened(path)
     if isinstance(source, Folder) or record_format(source):
         return cvr_in(source, contests, ballots_file)
+    if isinstance(batch_columns, str):
+        batch_columns = [batch_columns]
     as_manifest = header_scorer(count_column, batch_columns)
 
     def score(cells: list[str]) -> int:

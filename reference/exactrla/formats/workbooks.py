@@ -88,15 +88,14 @@ class Workbook:
                 raise InputError(f"{source} unpacks to more than 1 GiB, the limit; save it as CSV")
             self._names = set(archive.namelist())
         with self._guard():
-            books = (part for kind, part in self.related("").values() if kind == "officeDocument")
+            books = (part for kind, part in self._related("").values() if kind == "officeDocument")
             book = next(books, "xl/workbook.xml")
-            links, root = self.related(book), self._root(book)
+            links, root = self._related(book), self._root(book)
             sheets = {
                 sheet.attrib["name"]: links[sheet.attrib[_LINK]] for sheet in root.iter(f"{_MAIN}sheet")
             }
-            self.parts = {name: part for name, (kind, part) in sheets.items() if kind == "worksheet"}
+            self.sheets = {name: part for name, (kind, part) in sheets.items() if kind == "worksheet"}
             """Where the archive holds each sheet."""
-            self.sheets = list(self.parts)
             if not sheets:
                 raise ValueError("no sheets")
             self._from_1904 = any(e.get("date1904") in ("1", "true") for e in root.iter(f"{_MAIN}workbookPr"))
@@ -122,7 +121,7 @@ class Workbook:
     def _root(self, part: str) -> Element:
         return [*self._elements(part)][-1]
 
-    def related(self, part: str) -> dict[str, tuple[str, str]]:
+    def _related(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the name of each part that this one links to, by the link's id."""
         folder, name = posixpath.split(part)
         listing = posixpath.join(folder, "_rels", f"{name}.rels")
@@ -134,11 +133,20 @@ class Workbook:
             for link in (self._root(listing) if listing in self._names else ())
         }
 
-    def anchors(self, name: str) -> list[Element]:
-        """The elements that place each picture, chart or shape on a sheet."""
+    def pictures(self, name: str) -> Iterator[tuple[int, int]]:
+        """The row, from 1, and the column, from 0, of each picture's top left corner."""
         with self._guard():
-            drawings = [part for kind, part in self.related(self.parts[name]).values() if kind == "drawing"]
-            return [anchor for part in drawings for anchor in self._root(part)]
+            drawings = [part for kind, part in self._related(self.sheets[name]).values() if kind == "drawing"]
+            anchors = [anchor for part in drawings for anchor in self._root(part)]
+        for anchor in anchors:
+            row, column = (anchor.findtext(f".//{{*}}from/{{*}}{axis}", "") for axis in ("row", "col"))
+            for _ in anchor.iterfind(".//{*}pic"):
+                if not (row.isdecimal() and column.isdecimal()):
+                    raise InputError(
+                        f"{self._source} has a picture that is tied to no cell, and may be a write-in; "
+                        "type Write-in in its cell if it is one, and delete it"
+                    )
+                yield int(row[:9]) + 1, int(column[:9])
 
     def _shared(self, part: str) -> Iterator[str]:
         for item in self._elements(part, f"{_MAIN}si"):
@@ -185,7 +193,7 @@ class Workbook:
         """Each row that a sheet stores, with its number."""
         line = seen = 0
         with self._guard():
-            for row in self._elements(self.parts[name], _ROW):
+            for row in self._elements(self.sheets[name], _ROW):
                 before, line, cells = line, int(float(row.get("r", line + 1))), self._cells(row)
                 row.clear()
                 seen += len(cells)

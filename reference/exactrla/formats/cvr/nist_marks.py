@@ -62,10 +62,8 @@ def _votes(selection: Node, first_edition: bool) -> tuple[int, set[_Fate]]:
     fates = [(_first_fate if first_edition else _fate)(position, selection) for position in positions]
     counting = [position for position, fate in zip(positions, fates, strict=True) if fate is _Fate.COUNTS]
     votes = sum(1 if (n := position.number("NumberVotes")) is None else n for position in counting)
-    if first_edition:
+    if first_edition or total is None:
         return votes if total is None else total, set(fates)
-    if total is None:
-        return votes, set(fates)
     if not positions:  # the total stands for one mark
         fate = _fate(Node({}, selection.place), selection)
         return total * (fate is _Fate.COUNTS), {fate} if total else set()

@@ -7,8 +7,8 @@ from dataclasses import replace
 from exactrla.exact.errors import InputError
 from exactrla.formats.cvr.contests import WRITE_IN, folded, is_write_in
 from exactrla.formats.cvr.layout import Layout
-from exactrla.formats.pictures import picture_cells
 from exactrla.formats.tables import Row, Table
+from exactrla.formats.workbooks import Workbook
 
 
 def with_pictures(table: Table, layout: Layout) -> Table:
@@ -16,7 +16,7 @@ def with_pictures(table: Table, layout: Layout) -> Table:
     if table.sheet is None or table.source.first_edition:
         return table
     pictures: defaultdict[int, Counter[int]] = defaultdict(Counter)
-    for line, column in picture_cells(table.source, table.sheet):
+    for line, column in Workbook(table.source).pictures(table.sheet):
         if line > table.header_line and column <= layout.width and layout.contests:
             pictures[line][column] += 1
     may_hold = set(layout.vote_columns) if layout.format in ("ess", "plain") else set()
