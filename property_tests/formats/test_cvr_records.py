@@ -91,6 +91,13 @@ def test_nist_marks(tmp_path, fields, status):
     assert tally.marks[export.cards[tally.column][0]].status is status
 
 
+def test_a_nist_vote_for_a_selection_that_is_not_listed_is_no_new_candidate(tmp_path):
+    path = saved(tmp_path, json.dumps(nist_report()).replace('Id": "for Bob"', 'Id": "for Cy"', 1))
+    with pytest.raises(InputError, match="CVR 2: ContestSelectionId is 'for Cy', which its contest does not"):
+        read_cvr(path, ["Mayor"])
+    assert read_cvr(path, ["Mayor"], edition=1).tallies[0].votes == {"José": 2, "Bob": 0, "for Cy": 1}
+
+
 def with_sheet(change):
     with zipfile.ZipFile(io.BytesIO(workbook(S=PLAIN))) as book:
         parts = {name: book.read(name).decode() for name in book.namelist()}

@@ -8,6 +8,7 @@ the card is undecided.
 from collections.abc import Mapping
 from enum import Enum, auto
 
+from exactrla.exact.numbers import quoted
 from exactrla.formats.cvr.contests import (
     WRITE_IN,
     Marks,
@@ -93,6 +94,8 @@ def contest_marks(
             return Marks(Status.RANKED)
         if votes and not (key or written):
             raise selection.wrong("ContestSelectionId", "is missing from a vote")
+        if votes and names and key not in names and not (written or pooled or first_edition):
+            raise selection.wrong("ContestSelectionId", f"is {quoted(key)}, which its contest does not list")
         chosen += [name] * min(votes, 1000 if pooled else 1)
         set_aside += _Fate.SET_ASIDE in fates
         is_open |= _Fate.OPEN in fates
