@@ -16,6 +16,7 @@ from exactrla.conduct.status import Status, status_of
 from exactrla.conduct.worksheets.csv_sheet import WORKSHEET, cells_of, sheet_text
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
 from exactrla.conduct.worksheets.workbook import saved_as
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import Number, count
 from exactrla.exact.progress import task
@@ -73,6 +74,7 @@ def _hand_out(packet: Packet, out: Path | None, html: Path | None, warnings: lis
     return {"team": packet.team, "sheet": out and str(out), "html": html and str(html), **size}
 
 
+@takes_paths
 def next_worksheet(
     directory: FilePath,
     out: FilePath | None = None,

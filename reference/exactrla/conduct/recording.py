@@ -22,6 +22,7 @@ from exactrla.conduct.worksheets.cross_checks import NO_VOTE, reconcile
 from exactrla.conduct.worksheets.double_entry import require_agreement
 from exactrla.conduct.worksheets.returned_sheet import Returned, read_sheet, returned
 from exactrla.conduct.worksheets.upgrade import upgrade
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
 from exactrla.formats.sources import FilePath
@@ -93,6 +94,7 @@ def _tables(sheet: FilePath, second: FilePath | None) -> tuple[Table, Table | No
     return tables
 
 
+@takes_paths
 def check_sheet(
     directory: FilePath, sheet: FilePath, *, correction: str | None = None, second: FilePath | None = None
 ) -> tuple[int, list[str]]:
@@ -145,6 +147,7 @@ def _record(directory: Path, table: Table, second: Table | None, correction: str
     return replace(status_of(entries, terms), recorded=rows, warnings=warnings)
 
 
+@takes_paths
 def record_sheet(
     directory: FilePath, sheet: FilePath, *, correction: str | None = None, second: FilePath | None = None
 ) -> Status:

@@ -27,6 +27,7 @@ from exactrla.conduct.rounds.state_summary import WORDING
 from exactrla.conduct.status import Status, status_of
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
 from exactrla.conduct.worksheets.upgrade import upgrade
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
 from exactrla.exact.progress import tracked
@@ -121,6 +122,7 @@ def _replayed(entries: list[Entry], scratch: Path) -> Status:
         raise DamagedRecord(f"{entry.folder} is not an entry that an audit writes ({error!r})") from error
 
 
+@takes_paths
 def replay_audit(directory: FilePath, *, head: str | None = None) -> Replay:
     """Check every file, and recompute the tabulation, every draw and the verdict. It needs Polars.
 

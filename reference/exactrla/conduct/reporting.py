@@ -11,6 +11,7 @@ from exactrla.conduct.recording import uncollected
 from exactrla.conduct.replay import replay_audit
 from exactrla.conduct.report.document import report_document
 from exactrla.conduct.report.page import report_page
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.progress import task
 from exactrla.formats.sources import FilePath
 
@@ -24,6 +25,7 @@ class Report:
     warnings: tuple[str, ...] = ()
 
 
+@takes_paths
 def audit_report(directory: FilePath, *, html: FilePath | None = None, out: FilePath | None = None) -> Report:
     """The report of an audit in any state, written as a page to `html` and as JSON to `out`. It needs Polars.
 

@@ -3,7 +3,7 @@
 import os
 import re
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -19,7 +19,9 @@ from exactrla.conduct.record.tabulation import CARDS, TABULATION, Tabulation
 from exactrla.conduct.rounds.next_entry import step
 from exactrla.conduct.status import Status, status_of
 from exactrla.design import sizing
-from exactrla.exact.errors import InputError
+from exactrla.exact.coercion import require_kind
+from exactrla.exact.contracts import takes_paths
+from exactrla.exact.errors import InputError, UnknownOptionError
 from exactrla.exact.numbers import percent, quoted
 from exactrla.exact.progress import task
 from exactrla.formats.bundles import export_files
@@ -35,6 +37,7 @@ from exactrla.planning.summary import count_first
 from exactrla.planning.workload import Tariff
 
 USUAL_SEED_DIGITS = 20
+_MANIFEST_OPTIONS = ("count_column", "batch_columns", "sheet")
 _START_AGAIN = (
     "This audit is sound as it stands. To take that advice, set it aside without writing any worksheet, and "
     "roll a new seed."
@@ -148,6 +151,27 @@ def _first_entry(
     return replace(status, warnings=tuple(map(as_given, warnings)))
 
 
+def _texts(values: object) -> list[str]:
+    """A lone value stands for a list of one, and None for an empty list."""
+    if isinstance(values, Iterable) and not isinstance(values, str | bytes | bytearray):
+        return [*map(str, values)]
+    return [] if values is None else [str(values)]
+
+
+def _manifest_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """They go on the record, so each is text, or for the batch's columns a list of texts."""
+    require_kind(given, (Mapping,), "start_audit: manifest_options")
+    for name, value in given.items():
+        if name not in _MANIFEST_OPTIONS:
+            known = ", ".join(_MANIFEST_OPTIONS)
+            raise UnknownOptionError(f"unknown manifest option {quoted(name)}; the options are {known}")
+        is_list = name == "batch_columns" and isinstance(value, list | tuple)
+        for each in () if value is None else value if is_list else [value]:
+            require_kind(each, (str,), f"start_audit: the manifest option {name}")
+    return dict(given)
+
+
+@takes_paths
 def start_audit(
     directory: FilePath,
     *,
@@ -173,18 +197,13 @@ def start_audit(
     given. `cvr_sheet` names the sheet of a CVR workbook, and `manifest_options` go to `read_manifest`.
     `ballots_file` may be a list. `results` has the official totals, which each contest's tally must equal.
     """
-    digits = (
-        re.sub(r"(?<=[0-9])(?:\s*[-,]\s*|\s+)(?=[0-9])", "", seed.strip()) if isinstance(seed, str) else ""
-    )
+    digits = re.sub(r"(?<=[0-9])(?:\s*[-,]\s*|\s+)(?=[0-9])", "", seed.strip())
     if not re.fullmatch(r"[0-9]{1,1000}", digits):
         raise InputError(
             f"--seed: {quoted(seed)} is not a string of digits, such as 20 rolls of a ten-sided die"
         )
     lists = {"contests": contests, "winners": winners, "reported_winners": reported_winners}
-    reading: dict[str, Any] = {
-        name: [str(values)] if isinstance(values, str | int) else [*map(str, values)]
-        for name, values in lists.items()
-    }
+    reading: dict[str, Any] = {name: _texts(values) for name, values in lists.items()}
     if not reading["contests"]:
         raise InputError("name at least one contest with --contest")
     text = None
@@ -200,7 +219,7 @@ def start_audit(
         uses_none = design.full_hand_tally or design.method == "polling"
         is_joint = design.analysis == "joint"
     reading |= {
-        "manifest": dict(manifest_options or {}),
+        "manifest": _manifest_options(manifest_options or {}),
         "cvr_sheet": cvr_sheet,
         "needs_imprints": not uses_none,
         "joint": is_joint,

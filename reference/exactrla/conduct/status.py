@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from exactrla.conduct.record.entries import (
-    Entry,
-    mended_entries,
-)
+from exactrla.conduct.record.entries import Entry, mended_entries
 from exactrla.conduct.record.fixed_terms import Terms
 from exactrla.conduct.rounds.state_summary import Standing, advice
+from exactrla.exact.contracts import takes_paths
 from exactrla.formats.sources import FilePath
 
 
@@ -73,6 +71,7 @@ def status_of(entries: Sequence[Entry], terms: Terms | None = None) -> Status:
     )
 
 
+@takes_paths
 def audit_status(directory: FilePath) -> Status:
     """The status that the last entry records. This checks the chain; `replay_audit` recomputes it all."""
     return status_of(mended_entries(Path(directory)))

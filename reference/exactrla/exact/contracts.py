@@ -1,14 +1,18 @@
-"""icontract's decorators, kept on under `python -O`, and the guard that makes every argument exact."""
+"""icontract's decorators, kept on under `python -O`, and the guards on a public function's arguments."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import is_dataclass
 from functools import cache, wraps
 from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from types import NoneType
+from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 
 import icontract
 
 from exactrla.exact.coercion import kinds_of, readers_of, require_kind, title
-from exactrla.exact.numbers import refuse_float
+from exactrla.exact.errors import InputError, KindError
+from exactrla.exact.numbers import quoted, refuse_float
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -58,6 +62,46 @@ def right_kinds(function: Callable[P, R]) -> Callable[P, R]:
         return function(*args, **kwargs)
 
     return checked
+
+
+def _require_path(value: object, kinds: tuple[Any, ...], name: str) -> None:
+    """`kinds` are the parts of the annotation, which may also allow None, a record, or a list of paths."""
+    others: tuple[Any, ...] = tuple(kind for kind in kinds if kind is NoneType or is_dataclass(kind))
+    if isinstance(value, others):
+        return
+    may_be_list = any(get_origin(kind) is Sequence for kind in kinds)
+    for each in value if may_be_list and isinstance(value, list | tuple) else [value]:
+        if not isinstance(each, str | os.PathLike) or not isinstance(text := os.fspath(each), str):
+            records = [f"a {kind.__name__}" for kind in others if kind is not NoneType]
+            wanted = " or ".join(["a path", *["a list of paths"] * may_be_list, *records])
+            raise KindError(f"{name} must be {wanted}, not {type(each).__name__}")
+        try:
+            is_possible = b"\0" not in os.fsencode(text)
+        except UnicodeError:
+            is_possible = False
+        if not is_possible:
+            raise InputError(f"{name}: {quoted(text)} has a character that no path can have")
+
+
+def takes_paths(function: Callable[P, R]) -> Callable[P, R]:
+    """`right_kinds`, and the same for each parameter annotated as a path. A file's fault is bad input too."""
+    parameters, checked = signature(function), right_kinds(function)
+    hints = {name: get_args(each.annotation) for name, each in parameters.parameters.items()}
+    paths = {name: kinds for name, kinds in hints.items() if os.PathLike[str] in kinds}
+
+    @wraps(function)
+    def guarded(*args: Any, **kwargs: Any) -> R:
+        for name, value in parameters.bind(*args, **kwargs).arguments.items():
+            if name in paths:
+                _require_path(value, paths[name], f"{title(function)}: {name}")
+        try:
+            return checked(*args, **kwargs)
+        except OSError as error:
+            if not error.filename:
+                raise
+            raise InputError(f"{error.filename}: {error.strerror}") from error
+
+    return guarded
 
 
 def exact_fields(instance: Any) -> None:

@@ -13,6 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from exactrla.conduct.spreadsheet_text import inert
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import Number, count, quoted, rate
 from exactrla.formats.manifest import Manifest, read_manifest
@@ -163,8 +164,6 @@ def _batches(ballots: Number | None, manifest: Manifest | FilePath | None, size:
     if isinstance(manifest, str | PathLike):
         manifest = read_manifest(manifest)
     if manifest is not None:
-        if not isinstance(manifest, Manifest):
-            raise InputError("manifest: give a file's path, or what `read_manifest` gives")
         count(manifest.ballots, "the manifest's total", most=MOST_BALLOTS)
         return {inert(name): size for name, size in zip(manifest.names, manifest.sizes, strict=True)}
     total, size = (
@@ -174,6 +173,7 @@ def _batches(ballots: Number | None, manifest: Manifest | FilePath | None, size:
     return {f"B{first // size + 1}": min(size, total - first) for first in range(0, total, size)}
 
 
+@takes_paths
 def simulate_election(
     directory: FilePath,
     *,

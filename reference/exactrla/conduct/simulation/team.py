@@ -13,6 +13,7 @@ from exactrla.conduct.simulation.election import PAPER
 from exactrla.conduct.worksheets.csv_sheet import BALLOT_COLUMNS, COUNT_COLUMNS
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
 from exactrla.conduct.worksheets.workbook import saved_as
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.formats.files import write_whole
 from exactrla.formats.sources import FilePath
@@ -70,6 +71,7 @@ class _Team:
                 line["choice"] = self.choices[box[place]]
 
 
+@takes_paths
 def fill_worksheet(election: FilePath, sheet: FilePath, out: FilePath | None = None) -> int:
     """Fill in `sheet` from the simulated `election`, in place or into `out`, and give the number of rows.
 
