@@ -111,3 +111,10 @@ def test_an_audit_of_format_2_replays_and_goes_on(tmp_path):
     for folder in tmp_path.iterdir():
         assert replay_audit(folder / "audit").mismatch is None
         finish(*resumed(folder, folder / "audit"))
+
+
+@pytest.mark.parametrize("form", [(), ("--json",)])
+def test_replay_warns_of_a_misreading_in_either_form(cli, root, tmp_path, form):
+    shutil.unpack_archive(root / "property_tests" / "formats" / "edition-1-audits.zip", tmp_path)
+    status, _, warning = cli("audit", "replay", tmp_path / "dominion-aggregate-park", *form)
+    assert status == 0 and "may rest on a misreading" in warning

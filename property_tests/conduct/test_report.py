@@ -136,8 +136,9 @@ def test_an_inconclusive_audit_is_reported_as_that(office):
     election = cards(even(200, 40))
     counts = Team(election).fill(office.write(election).start().next())
     office.record([counts[0] | {"ballots_counted": 400}, *counts[1:]])
-    office.record(counts, "--correct", "a slip")
+    office.record(counts, "--correct", "a slip by Pe\udcf1a")  # typed on a terminal that is not UTF-8
     document, page = report(office)
+    assert r"a slip by Pe\udcf1a" in page
     assert document["verdict"][0] == "The reported outcome is not confirmed." and "hand tally" in page
     assert [(c["batch"], c["was"], c["became"]) for c in document["corrected_rows"]] == [
         (counts[0]["batch"], "400", "40")

@@ -331,3 +331,12 @@ def test_no_sheet_shows_the_cvrs_votes_or_sizes(cli, tmp_path):
         assert not any("124" in row.values() for row in office.next())
         sheets.append([row | {"audit": ""} for row in office.count_all(Team(cards(even(9, 124))))])
     assert sheets[0] == sheets[1]
+
+
+@pytest.mark.parametrize("columns", [("batch", "ballots_counted"), ("batch", "audit", "ballots_counted")])
+def test_next_keeps_work_that_has_accents_and_other_columns(office, columns):
+    (row,) = Team(election := cards({"Peña": 4})).fill(office.write(election).start("--hand-tally").next())
+    write_rows(office.sheet, [{name: row[name] for name in columns}])
+    work = office.sheet.read_bytes()
+    assert office.next() == [row | {"ballots_counted": ""}]
+    assert (office.folder / "sheet.csv.1.bak").read_bytes() == work

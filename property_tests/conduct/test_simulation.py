@@ -83,3 +83,13 @@ def test_a_manifest_may_be_given_as_a_path(tmp_path):
     assert simulate_election(tmp_path / "a", manifest=manifest, margin="50%").rows == 12
     with pytest.raises(InputError, match="path"):
         simulate_election(tmp_path / "b", manifest=[7, 5], margin="50%")
+
+
+def test_filling_refuses_a_changed_sheet_and_damaged_flags(office):
+    office.simulate("--ballots", 8, "--margin", "50%")
+    (row,) = office.start("--hand-tally").next()
+    for damage in ("[1]", '{"1": 1}', "{"):
+        (office.election / f"flags-{row['audit']}.json").write_text(damage)
+        assert "simulate it again" in office.cli("simulate", "fill", office.election, office.sheet).err
+    office.sheet.write_text("batch,ballots_counted\nB1,\n")
+    assert "write it again" in office.cli("simulate", "fill", office.election, office.sheet).err

@@ -39,7 +39,8 @@ def audit_report(directory: FilePath, *, html: FilePath | None = None, out: File
         entries = read_entries(Path(directory))[: replay.status.document["entries"]]
         document, warnings = report_document(entries, replay.status), list(replay.status.warnings)
         if html is not None:
-            warnings += write_output(Path(html), report_page(document).encode(), is_own_page)
+            page = report_page(document).encode(errors="backslashreplace")  # a reason may not be UTF-8
+            warnings += write_output(Path(html), page, is_own_page)
         if out is not None:
             text = json.dumps(document, indent=2).encode() + b"\n"
             warnings += write_output(Path(out), text, lambda old: b'\n  "risk_by_draw": ' in old)

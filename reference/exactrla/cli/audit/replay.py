@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from exactrla.cli.audit.display import show, terms_lines
-from exactrla.cli.output import print_json, printable
+from exactrla.cli.output import print_json, printable, warn
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
             f" {proved.answers:,} requests. For that auditor the audit is {proved.state}."
         )
     if args.json:
+        for warning in status.warnings if status else ():
+            warn(warning)
         document = status.document if status and not mismatch else {}
         print_json({"matches": not mismatch, "mismatch": mismatch, **document, **by_coq})
     elif status and not mismatch:

@@ -108,8 +108,8 @@ def outcome_of(
     tallies: Sequence[Tally],
     winners: Sequence[str],
     reported: Sequence[str],
-    guesses_seats: bool = False,
-    compare: Callable[[list[Tally]], None] | None = None,
+    guesses_seats: bool,
+    compare: Callable[[list[Tally]], None] | None,
 ) -> Outcome:
     """The outcome in the CVR. `winners` has the numbers of seats, and `reported` the official winners.
 

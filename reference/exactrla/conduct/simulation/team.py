@@ -1,7 +1,5 @@
 """Fill in a worksheet from a simulated election's paper ballots, as a careful team would. It needs Polars."""
 
-import csv
-import io
 import json
 import re
 from pathlib import Path
@@ -10,7 +8,7 @@ from random import Random
 import polars as pl
 
 from exactrla.conduct.simulation.election import PAPER
-from exactrla.conduct.worksheets.csv_sheet import BALLOT_COLUMNS, COUNT_COLUMNS
+from exactrla.conduct.worksheets.csv_sheet import BALLOT_COLUMNS, COUNT_COLUMNS, sheet_text
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
 from exactrla.conduct.worksheets.workbook import saved_as
 from exactrla.exact.contracts import takes_paths
@@ -25,12 +23,8 @@ class _Team:
     """`drawn` has the place in its batch of each draw's ballot. The first draw of a ballot flags it."""
 
     def __init__(self, paper: pl.DataFrame, drawn: dict[str, tuple[str, int]], audit: str) -> None:
-        self.imprints, self.choices, self.drawn, self.audit = (
-            paper["imprinted_id"],
-            paper["choice"],
-            drawn,
-            audit,
-        )
+        self.imprints, self.choices = paper["imprinted_id"], paper["choice"]
+        self.drawn, self.audit = drawn, audit
         spans = paper.with_row_index().group_by("batch").agg(pl.col("index").min(), pl.len())
         self.boxes = {name: range(first, first + size) for name, first, size in spans.iter_rows()}
         self.flags: dict[tuple[str, int], str] = {}
@@ -81,10 +75,10 @@ def fill_worksheet(election: FilePath, sheet: FilePath, out: FilePath | None = N
     if not source.is_file():
         raise InputError(f"{source} is missing; `exactrla simulate election` writes it")
     lines = [dict(zip(table.header, cells, strict=False)) for _, cells in table.rows()]
-    columns = set(COUNT_COLUMNS if "ballots_counted" in table.header else BALLOT_COLUMNS)
+    columns = {"audit", *(COUNT_COLUMNS if "ballots_counted" in table.header else BALLOT_COLUMNS)}
     if not lines or not all(
         columns <= line.keys()
-        and re.fullmatch(r"audit-\w+ [0-9]*", f"{line['audit']} {line.get('position', '')}")
+        and re.fullmatch(r"audit-\w+ [0-9]{0,12}", f"{line['audit']} {line.get('position', '')}")
         for line in lines
     ):
         raise InputError(f"{sheet} is not a worksheet as `exactrla audit next` wrote it; write it again")
@@ -95,14 +89,12 @@ def fill_worksheet(election: FilePath, sheet: FilePath, out: FilePath | None = N
         paper = paper.filter(pl.col("batch").is_in(list({line["batch"] for line in lines})))
         drawn = json.loads(flags.read_bytes()) if flags.exists() else {}
         team = _Team(paper.sort("batch", maintain_order=True).collect(), drawn, audit)
-    except (pl.exceptions.PolarsError, ValueError) as error:
+    except (pl.exceptions.PolarsError, ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{election} is not as `exactrla simulate` left it; simulate it again") from error
     for line in lines:
         team.fill(line)
-    text = io.StringIO()
-    csv.writer(text).writerows([table.header, *(line.values() for line in lines)])
     target = sheet if out is None else out
-    content = saved_as(target, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+    content = saved_as(target, sheet_text([table.header, *(list(line.values()) for line in lines)]))
     if drawn:
         write_whole(flags, json.dumps(drawn))
     write_whole(target, content)

@@ -61,7 +61,7 @@ def sheet_text(rows: Sequence[Sequence[object]]) -> bytes:
     if text.getvalue().isascii():
         return text.getvalue().encode()
     # Excel needs a byte-order mark. It goes before `audit`, so that it spoils no promised heading.
-    if rows[0][0] != "audit":
+    if rows[0][-1] == "audit" != rows[0][0]:
         return sheet_text([(row[-1], *row[:-1]) for row in rows])
     return text.getvalue().encode("utf-8-sig")
 
