@@ -15,7 +15,7 @@ from exactrla.attack.adversaries import Recipe, Step, doctored
 from exactrla.attack.catalogue import catalogue
 from exactrla.attack.explore import exact_risk
 from exactrla.attack.joint.arenas import joint_arena, joint_arenas
-from exactrla.attack.joint.auditors import coarse_counts, joint_auditor
+from exactrla.attack.joint.auditors import joint_auditor
 from exactrla.attack.joint.risk_bound import joint_risk_bound
 from exactrla.attack.report import replay
 from exactrla.attack.scenario import Scenario
@@ -75,7 +75,7 @@ def test_the_explorer_agrees_with_brute_force(election, method, model, aim):
     scenario = Scenario.of(election)
     design = joint_arena(method, model, scenario.sizes, "1/6", (2, 2), ("2/5", "3/5"), Delta="3").design
     design = replace(design, risk_limit=F(3, 4))
-    coarse = coarse_counts(design, scenario, [aim] * len(scenario.sizes))
+    coarse = scenario.coarse_counts(design, [aim] * len(scenario.sizes))
     assert exact_risk(design, election, coarse) == brute_risk(design, election, coarse)
 
 
@@ -84,7 +84,7 @@ def test_the_explorer_agrees_with_brute_force(election, method, model, aim):
 def test_the_bound_lies_between_the_exact_risk_and_the_limit(election, method, model):
     scenario = Scenario.of(election)
     design = joint_arena(method, model, scenario.sizes, "1/6", (4, 3), Delta="3").design
-    design, coarse = replace(design, risk_limit=F(1, 2)), coarse_counts(design, scenario, scenario.sizes)
+    design, coarse = replace(design, risk_limit=F(1, 2)), scenario.coarse_counts(design, scenario.sizes)
     bound = joint_risk_bound(joint_auditor(design, scenario), scenario)
     assert exact_risk(design, scenario, coarse) <= bound <= F(1, 2)
 

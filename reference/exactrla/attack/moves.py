@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator
 from math import gcd, lcm
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from exactrla.attack.scenario import Imprint, Label, Scenario
+from exactrla.attack.scenario import Imprint, Label, Scenario, Shape
 from exactrla.auditor.duplicates import Draws, Groups
 from exactrla.auditor.game import (
     CountBatch,
@@ -219,7 +219,7 @@ class DrawMoves(BallotMoves):
 class GroupRest(NamedTuple):
     """What is left of a batch: labels not met, by their number of ballots (0: blank), and the others."""
 
-    unmet: tuple[tuple[int, int], ...]
+    unmet: Shape
     colliding: int
     met_name: str | None
 
@@ -233,13 +233,10 @@ class GroupMoves(BallotMoves):
 
     def __init__(self, scenario: Scenario, state: Sampling, group_sizes: tuple[int, ...]) -> None:
         super().__init__(scenario, state)
-        shapes: dict[int, Counter[int]] = defaultdict(Counter)
-        for kind in self.kinds:
-            shapes[kind.batch][0 if kind.blank else len(kind.scores)] += kind.times
         self._weights: dict[Any, int] = defaultdict(int)
         self._firsts: dict[Any, tuple[Reading, GroupRest]] = {}
         for kind in self.kinds:
-            shape, size = tuple(sorted(shapes[kind.batch].items())), 0 if kind.blank else len(kind.scores)
+            shape, size = scenario.shape(kind.batch), 0 if kind.blank else len(kind.scores)
             for scores, reading in zip(kind.scores, kind.readings, strict=True):
                 key = group_sizes[kind.batch], shape, size, scores
                 self._weights[key] += kind.weight * kind.times
@@ -251,9 +248,7 @@ class GroupMoves(BallotMoves):
 
     def at(self, request: Request, memory: Memory) -> list[Move]:
         if isinstance(request, DrawAnother):
-            return other_ballots(request.batch, request.position, memory) or [
-                (1, (NoBallot(request.batch),), None)
-            ]
+            return other_ballots(request.batch, request.position, memory)
         if not (isinstance(request, DrawBallot) and request.for_duplicates):
             return super().at(request, memory)
         firsts = [(self._weights[key], (first,), group) for key, (first, group) in self._firsts.items()]
@@ -261,12 +256,12 @@ class GroupMoves(BallotMoves):
 
 
 def other_ballots(batch: int, position: int, group: GroupRest) -> list[Move]:
-    """The ballots that can be the next of a group, and what each leaves."""
+    """The ballots that can be the next of a group, and what each leaves; or else that none is left."""
     moves: list[Move] = [(group.colliding, (Reading(batch, position, group.met_name, None),), group)]
     for size, times in group.unmet:
         name = f"new {position}" if size else None
         moves.append((times * max(size, 1), (Reading(batch, position, name, None),), group.after(size, name)))
-    return [move for move in moves if move[0]]
+    return [move for move in moves if move[0]] or [(1, (NoBallot(batch),), None)]
 
 
 def sample_moves(

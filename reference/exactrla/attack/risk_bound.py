@@ -5,14 +5,14 @@ none of the inequalities that certify a design, so it is a check on them. It hol
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from math import comb, expm1, isqrt, log1p
 
 from flint import fmpz_poly
 
 from exactrla.attack.moves import BallotMoves, RowMoves, sample_moves
-from exactrla.attack.scenario import Scenario
+from exactrla.attack.scenario import Scenario, Shape
 from exactrla.auditor.duplicates import Draws, Groups
 from exactrla.auditor.every_ballot import Census, HandTally
 from exactrla.auditor.game import Verdict
@@ -34,6 +34,12 @@ def _power(base: Fraction, exponent: Fraction | int) -> Fraction:
     return base if base in (0, 1) else _OPS.exp(exponent * _OPS.log(base)).hi
 
 
+def proposed_exponent(grows: Callable[[float], bool]) -> Fraction:
+    """The last θ of a grid below 64 at which a mean of factor^θ does not grow. The caller must check it."""
+    first = least_integer(lambda steps: grows(steps / _GRID), 1, 64 * _GRID)
+    return Fraction((first or 64 * _GRID) - 1, _GRID)
+
+
 def wealth_bound(law: Mapping[Fraction, Fraction], alpha: Fraction) -> Fraction:
     """The most chance that a product of independent factors with this law ever reaches 1/α.
 
@@ -44,11 +50,7 @@ def wealth_bound(law: Mapping[Fraction, Fraction], alpha: Fraction) -> Fraction:
         return Fraction(0)
     lost = float(1 - sum(law.values()))
     terms = [(float(chance), log1p(factor - 1)) for factor, chance in law.items()]
-
-    def grows(steps: int) -> bool:
-        return sum(chance * expm1(min(steps / _GRID * log, 700)) for chance, log in terms) > lost
-
-    theta = Fraction((least_integer(grows, 1, 64 * _GRID) or 64 * _GRID) - 1, _GRID)
+    theta = proposed_exponent(lambda t: sum(p * expm1(min(t * log, 700)) for p, log in terms) > lost)
     bounds = [alpha if sum(factor * chance for factor, chance in law.items()) <= 1 else _ONE]
     if theta and sum(chance * _power(factor, theta) for factor, chance in law.items()) <= 1:
         bounds.append(_power(alpha, theta))
@@ -120,15 +122,16 @@ def no_collision_chance(labels: Mapping[int, int], group: int) -> Fraction:
     return Fraction(int(clean[group]), comb(ballots, group))
 
 
-def _groups_bound(test: Groups, weights: tuple[int, ...], moves: BallotMoves) -> Fraction:
-    shapes = [Counter[int]() for _ in weights]
-    for kind in moves.kinds:
-        shapes[kind.batch][len(kind.scores)] += kind.times
-    alike = Counter[tuple[tuple[tuple[int, int], ...], int]]()
-    for shape, group, weight in zip(shapes, test.plan.sizes, weights, strict=True):
-        alike[tuple(sorted(shape.items())), group] += weight
-    clean = sum(weight * no_collision_chance(dict(shape), group) for (shape, group), weight in alike.items())
-    return _power(Fraction(clean, sum(weights)), test.wanted)
+def clean_group_chance(scenario: Scenario, weights: Sequence[int], group_sizes: Sequence[int]) -> Fraction:
+    """The chance that one group, from a batch drawn by its weight, shows no collision."""
+    alike, clean = Counter[tuple[Shape, int]](), Fraction(0)
+    for batch, (weight, group) in enumerate(zip(weights, group_sizes, strict=True)):
+        alike[scenario.shape(batch), group] += weight
+    for (shape, group), weight in alike.items():
+        labels = Counter(dict(shape))
+        labels[1] += labels.pop(0, 0)  # a blank collides with nothing
+        clean += weight * no_collision_chance(labels, group)
+    return clean / alike.total()
 
 
 def _sample_bound(state: Sampling, scenario: Scenario) -> Fraction:
@@ -137,8 +140,9 @@ def _sample_bound(state: Sampling, scenario: Scenario) -> Fraction:
     bounds = [_votes_bound(state.rules.design, moves, test) for test in range(len(state.tests))]
     if isinstance(moves, BallotMoves) and isinstance(state.duplicates, Draws):
         bounds.append(_draws_bound(state.duplicates, moves))
-    if isinstance(moves, BallotMoves) and isinstance(state.duplicates, Groups):
-        bounds.append(_groups_bound(state.duplicates, state.rules.weights, moves))
+    if isinstance(state.duplicates, Groups):
+        clean = clean_group_chance(scenario, state.rules.weights, state.duplicates.plan.sizes)
+        bounds.append(_power(clean, state.duplicates.wanted))
     return min(_ONE, *bounds)
 
 

@@ -39,6 +39,9 @@ class Label(NamedTuple):
 Batch: TypeAlias = tuple[tuple[Label, int], ...]
 """Each kind of label, in sorted order, with how many the batch has."""
 
+Shape: TypeAlias = tuple[tuple[int, int], ...]
+"""How many labels of a batch have each number of ballots. Those with 0 are its blank ballots."""
+
 
 def batch_of(labels: Mapping[Label, int]) -> Batch:
     """The batch with these labels, leaving out any with neither a row nor a ballot."""
@@ -147,6 +150,21 @@ class Scenario:
         owner, kind, _ = identifier.split("-", 2)
         return (self.batches[batch][int(kind)][0].row or None) if int(owner) == batch else None
 
+    def shape(self, batch: int) -> Shape:
+        """All that a group can learn of the batch."""
+        labels = Counter[int]()
+        for label, times in self.batches[batch]:
+            if label.ballots:
+                labels[0 if label.imprint == Imprint.BLANK else len(label.ballots)] += times
+        return tuple(sorted(labels.items()))
+
+    def coarse_counts(self, design: AnyDesign, aims: Sequence[int]) -> tuple[int, ...]:
+        """Of the coarse counts that are true to the model, the nearest to each batch's aim."""
+        if design.full_count:
+            return self.true_sizes
+        stretch, sizes = (1 + design.Delta).as_integer_ratio(), zip(aims, self.true_sizes, strict=True)
+        return tuple(best_coarse_count(design.model, stretch, aim, ballots) for aim, ballots in sizes)
+
     def auditor(
         self,
         design: Design,
@@ -158,9 +176,7 @@ class Scenario:
     ) -> Auditor:
         """The auditor of this tabulation. The coarse counts default to the adversary's best."""
         if coarse is None and not design.full_count:
-            stretch = (1 + design.Delta).as_integer_ratio()
-            sizes = zip(self.sizes, self.true_sizes, strict=True)
-            coarse = [best_coarse_count(design.model, stretch, rows, ballots) for rows, ballots in sizes]
+            coarse = self.coarse_counts(design, self.sizes)
         return kind(
             design, sizes=self.sizes, leads=self.leads, coarse=coarse, cvr=self.row, test=test, limits=limits
         )

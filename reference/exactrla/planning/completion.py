@@ -37,12 +37,15 @@ def _log(x: Term) -> float:
     return log1p(x - 1) if 2 * x > 1 else log(x)
 
 
+def polling_law(margin: float, turnout: float) -> list[tuple[int, float]]:
+    """Each lead with its chance. `turnout` is the share of ballots that vote for one of the two."""
+    return [(1, (turnout + margin) / 2), (-1, (turnout - margin) / 2), (0, 1 - turnout)]
+
+
 def polling_walk(margin: float, turnout: float, shift: float, bet: float, alpha: float) -> Walk:
-    """The log wealth of the polling bet. `turnout` is the share of ballots that vote for one of the two."""
-    law = ((1, (turnout + margin) / 2), (-1, (turnout - margin) / 2), (0, 1 - turnout))
-    return Walk(
-        [(log(factors.polling_factor(lead, shift, bet)), chance) for lead, chance in law], -log(alpha)
-    )
+    """The log wealth of the polling bet."""
+    steps = [(log(factors.polling_factor(lead, shift, bet)), p) for lead, p in polling_law(margin, turnout)]
+    return Walk(steps, -log(alpha))
 
 
 @no_floats

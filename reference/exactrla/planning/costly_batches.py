@@ -29,7 +29,7 @@ def _costs(setting: Setting) -> list[tuple[int, int, CostlyBatch]]:
 
 
 def worth_counting(setting: Setting, hours: float) -> tuple[CostlyBatch, ...]:
-    """Those whose count takes less time than it saves, for an audit that now takes `hours`.
+    """Those whose count takes less time than it saves, for an audit that takes `hours` without it.
 
     The work is about inversely proportional to the margin that is left.
     """

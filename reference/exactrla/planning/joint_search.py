@@ -10,7 +10,7 @@ from exactrla.planning.joint_design import JointPlanDesign
 from exactrla.planning.joint_workload import Bets, JointOutlook
 from exactrla.planning.setting import Setting
 from exactrla.planning.simplex import Point, minimise
-from exactrla.planning.workload import Workload, ranking
+from exactrla.planning.workload import Workload, search_cost
 
 BOLDEST = 0.98
 """The share of its range that a bet may take. No one probe then divides the statistic by more than 50."""
@@ -61,7 +61,7 @@ class JointSearch:
             )._replace(**fixed)
 
         def cost(point: Point) -> float:
-            return self._cost(*self._outlook.rough_work(at(point)))
+            return search_cost(self._setting, *self._outlook.rough_work(at(point)))
 
         votes = (-0.1, -0.7, -2.0, min(-3.0, log(self._setting.margin) - 1))
         point: Point = min(product(votes, (-0.1, -1.0, -3.0)) if counting else product(votes), key=cost)
@@ -81,13 +81,9 @@ class JointSearch:
             for count in (0.6 * bets.count_bet, 0.8 * bets.count_bet, BOLDEST):
                 yield self._bets(bets.vote_bet, count)
 
-    def _cost(self, hours: float, examined: float) -> float:
-        wanted, other = ranking(self._setting, hours, examined)
-        return wanted + other * (1e-9 if self._setting.objective == "hours" else 1e-3)
-
     def _stepped_cost(self, bets: Bets) -> float:
         work = self._outlook.workload(bets, hasty=True)
-        return self._cost(work.hours, work.examined) if work.ends else inf
+        return search_cost(self._setting, work.hours, work.examined) if work.ends else inf
 
     def _design(self, bets: Bets, votes: int) -> JointPlanDesign:
         exact = {name: Fraction(repr(float(bet))) for name, bet in bets._asdict().items()} | self._fixed

@@ -9,6 +9,7 @@ import numpy as np
 
 from exactrla.exact.numbers import MAX_BALLOTS
 from exactrla.joint import batches
+from exactrla.planning.completion import polling_law
 from exactrla.planning.county import bounded_batches, seen_errors
 from exactrla.planning.first_passage import Walk, sum_of_draws
 from exactrla.planning.setting import Setting
@@ -57,8 +58,7 @@ class JointOutlook:
         """Each score of a vote with its chance, the likeliest first."""
         setting = self.setting
         if setting.method == "polling":
-            margin, turnout = float(setting.margin), float(setting.turnout)
-            return [(-1, (turnout + margin) / 2), (1, (turnout - margin) / 2), (0, 1 - turnout)]
+            return [(-lead, p) for lead, p in polling_law(float(setting.margin), float(setting.turnout))]
         credit = self._credit if setting.method == "direct" else 1
         return [(x if x >= 0 else x * credit, p) for x, p in seen_errors(setting).law(clipped=False)]
 
@@ -133,14 +133,8 @@ class JointOutlook:
 
     def stage_hours(self, counted: float, imprints: float, votes: float) -> dict[str, float]:
         """The hours of each task. No ballot of a group serves as a vote, so each is a pull of its own."""
-        tariff = self.tariff
-        return {
-            "coarse": 0 if self.setting.model == "accurate" else tariff.coarse_hours,
-            "count": tariff.count * counted,
-            "pull": tariff.pull * (imprints + votes),
-            "identifier": tariff.identifier * imprints,
-            "interpret": tariff.interpret * votes,
-        }
+        full_count = self.setting.model == "accurate"
+        return self.tariff.task_hours(counted, imprints + votes, imprints, votes, full_count=full_count)
 
     def rough_work(self, bets: Bets) -> tuple[float, float]:
         """The hours and the ballots examined, by `rough_votes`."""

@@ -16,7 +16,7 @@ from exactrla.design import inequalities
 from exactrla.design.parameters import Design
 from exactrla.exact.numbers import round_down, round_up
 from exactrla.planning.simplex import Point, minimise
-from exactrla.planning.workload import Tariff, pulls, ranking
+from exactrla.planning.workload import Tariff, pulls, ranking, search_cost
 
 _NUMBERS = (
     "margin",
@@ -98,7 +98,7 @@ class Search:
         if draft is None or design is None:
             return None
         k_sample = self._tariff.walk(draft).rough_quantile(self._completion) / 2
-        return Proposal(design, 0.99 * self._ranking(draft, k_sample)[0])
+        return Proposal(design, 0.99 * ranking(self._setting, *self._work(draft, k_sample))[0])
 
     def _refine(self, point: Point) -> Point:
         point = minimise(self._cost, point, (0.7, 0.2))
@@ -220,14 +220,13 @@ class Search:
             k_sample = (
                 replace(walk, negligible=1e-4).quantile(self._completion, ceil(1.5 * k_sample) + 10) or inf
             )
-        wanted, other = self._ranking(draft, k_sample)
-        cost = wanted + other * (1e-9 if self._setting.objective == "hours" else 1e-3)
+        cost = search_cost(self._setting, *self._work(draft, k_sample))
         return cost if cost < inf else inf
 
-    def _ranking(self, draft: Design, k_sample: float) -> tuple[float, float]:
+    def _work(self, draft: Design, k_sample: float) -> tuple[float, float]:
+        """The hours and the ballots examined."""
         k_size = draft.ballots if draft.full_count else self._setting.profile.ballots_counted(draft.k_tv)
-        hours = sum(self._tariff.stage_hours(draft, k_size, k_sample).values())
-        return ranking(self._setting, hours, pulls(draft, k_sample))
+        return sum(self._tariff.stage_hours(draft, k_size, k_sample).values()), pulls(draft, k_sample)
 
     def _rounded(self, draft: Design) -> Design | None:
         """The template with the draft's budgets as short decimals."""

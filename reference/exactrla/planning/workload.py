@@ -52,15 +52,22 @@ class Tariff:
             float(design.sample_margin), alpha, float(design.gamma), self._laws[design.clips]
         )
 
-    def stage_hours(self, design: Design, k_size: float, k_sample: float) -> dict[str, float]:
-        """The hours of each task. A census and a hand tally go through the stacks, and pull no ballot."""
+    def task_hours(
+        self, counted: float, pulled: float, imprints: float, votes: float, *, full_count: bool
+    ) -> dict[str, float]:
+        """The hours of each task, for these numbers of ballots."""
         return {
-            "coarse": 0 if design.full_count else self.coarse_hours,
-            "count": self.count * k_size,
-            "pull": 0 if design.full_hand_tally else self.pull * pulls(design, k_sample),
-            "identifier": self.identifier * design.k_dup,
-            "interpret": self.interpret * k_sample,
+            "coarse": 0 if full_count else self.coarse_hours,
+            "count": self.count * counted,
+            "pull": self.pull * pulled,
+            "identifier": self.identifier * imprints,
+            "interpret": self.interpret * votes,
         }
+
+    def stage_hours(self, design: Design, k_size: float, k_sample: float) -> dict[str, float]:
+        """`task_hours` for a design. A census and a hand tally go through the stacks, and pull no ballot."""
+        pulled = 0 if design.full_hand_tally else pulls(design, k_sample)
+        return self.task_hours(k_size, pulled, design.k_dup, k_sample, full_count=design.full_count)
 
     def workload(self, design: Design) -> Workload:
         """The design's workload."""
@@ -80,6 +87,12 @@ class Tariff:
 def ranking(setting: Setting, hours: float, examined: float) -> tuple[float, float]:
     """The cost under the setting's objective, and then the other cost, which breaks ties."""
     return (hours, examined) if setting.objective == "hours" else (examined, hours)
+
+
+def search_cost(setting: Setting, hours: float, examined: float) -> float:
+    """`ranking` as one number, for a search to minimise."""
+    wanted, other = ranking(setting, hours, examined)
+    return wanted + other * (1e-9 if setting.objective == "hours" else 1e-3)
 
 
 def pulls(design: Design, k_sample: float) -> float:

@@ -7,21 +7,13 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
 
-from exactrla.attack.scenario import Scenario, best_coarse_count
+from exactrla.attack.scenario import Scenario
 from exactrla.auditor.game import Leads, Lookup, NoBallot, Reading, Retrieval
 from exactrla.joint.auditor import JointAuditor, Score
 from exactrla.joint.batches import Bounds, trusted_bounds
 from exactrla.planning.joint_design import JointPlanDesign
 
 _bounds = lru_cache(maxsize=2**14)(trusted_bounds)
-
-
-def coarse_counts(design: JointPlanDesign, scenario: Scenario, aims: Sequence[int]) -> tuple[int, ...]:
-    """Of the coarse counts that are true to the model, the nearest to each batch's aim."""
-    if design.full_count:
-        return scenario.true_sizes
-    stretch, sizes = (1 + design.Delta).as_integer_ratio(), zip(aims, scenario.true_sizes, strict=True)
-    return tuple(best_coarse_count(design.model, stretch, aim, ballots) for aim, ballots in sizes)
 
 
 def joint_auditor(
@@ -32,7 +24,7 @@ def joint_auditor(
     votes: int | None = None,
 ) -> JointAuditor:
     """The auditor of this tabulation, stopped after `votes`. The coarse counts default to the nearest."""
-    coarse = coarse_counts(design, scenario, scenario.sizes) if coarse is None else coarse
+    coarse = scenario.coarse_counts(design, scenario.sizes) if coarse is None else coarse
     if votes is not None and votes < sum(design.blocks):
         ends = sorted({min(end, votes) for end in accumulate(design.blocks, initial=0)})
         design = replace(design, blocks=tuple(end - start for start, end in pairwise(ends)))

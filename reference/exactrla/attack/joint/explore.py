@@ -6,7 +6,7 @@ from itertools import accumulate
 from math import lcm
 from typing import Any, NamedTuple
 
-from exactrla.attack.joint.auditors import coarse_counts, joint_auditor
+from exactrla.attack.joint.auditors import joint_auditor
 from exactrla.attack.joint.probes import GroupMemory, Law, after, count_law, group_law, vote_law
 from exactrla.attack.moves import Memory, Move
 from exactrla.attack.paths import MOST_STEPS, Meter, TooManyStates, passing_chance
@@ -96,9 +96,7 @@ class JointExplorer:
 
     def _risk(self, scenario: Scenario, coarse: Sequence[int] | None, most_steps: int) -> Fraction:
         aims = scenario.sizes, [0] * len(scenario.sizes), [2 * ballots for ballots in scenario.true_sizes]
-        choices = (
-            {coarse_counts(self._design, scenario, each) for each in aims} if coarse is None else [coarse]
-        )
+        choices = {scenario.coarse_counts(self._design, aim) for aim in aims} if coarse is None else [coarse]
         return max(self._chance(scenario, counts, most_steps) for counts in choices)
 
     def _chance(self, scenario: Scenario, coarse: Sequence[int], most_steps: int) -> Fraction:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from exactrla.attack.moves import GroupRest, other_ballots
-from exactrla.attack.scenario import Imprint, Scenario
+from exactrla.attack.scenario import Scenario
 from exactrla.auditor.game import DrawAnother, NoBallot, Observation, Reading, Retrieval, State, Verdict
 from exactrla.joint.auditor import JointAuditor, Probing
 
@@ -15,9 +15,6 @@ Answers: TypeAlias = tuple[Observation, ...]
 
 Effect: TypeAlias = tuple[int, ...]
 """What a probe adds to each pair's evidence. It is empty if the probe refutes the trusted count."""
-
-Shape: TypeAlias = tuple[tuple[int, int], ...]
-"""How many labels of a batch have each number of ballots. Those with 0 are its blank ballots."""
 
 _NONE_DUE = 10**30
 
@@ -94,18 +91,9 @@ def vote_law(auditor: JointAuditor, scenario: Scenario) -> Law:
     return _law(_before(auditor, _NONE_DUE, _NONE_DUE), _votes(auditor, scenario))
 
 
-def shape(scenario: Scenario, batch: int) -> Shape:
-    """All that a group can learn of the batch."""
-    labels = Counter[int]()
-    for label, times in scenario.batches[batch]:
-        if label.ballots:
-            labels[0 if label.imprint == Imprint.BLANK else len(label.ballots)] += times
-    return tuple(sorted(labels.items()))
-
-
 def _groups(state: State, batch: int, rest: GroupRest, so_far: Answers) -> Iterator[tuple[Fraction, Answers]]:
     """Every way in which the open group can go on, up to the names of its ballots."""
-    moves = other_ballots(batch, len(so_far), rest) or [(1, (NoBallot(batch),), rest)]
+    moves = other_ballots(batch, len(so_far), rest)
     total = sum(weight for weight, *_ in moves)
     for weight, answer, left in moves:
         chance, next_state = Fraction(weight, total), after(state, answer)
@@ -122,7 +110,7 @@ def group_law(auditor: JointAuditor, scenario: Scenario, known: GroupMemory) -> 
     """The law of a group, for small batches. `known` keeps the work on each batch for the next election."""
     start, outcomes = _before(auditor, _NONE_DUE, 0), []
     for batch, chance in _by_weight(auditor.weights if auditor.groups_due(1) else ()):
-        key = batch, auditor.bounds[batch], (labels := shape(scenario, batch))
+        key = batch, auditor.bounds[batch], (labels := scenario.shape(batch))
         if key not in known:
             ways = _groups(start, batch, GroupRest(labels, 0, None), ())
             law = _law(start, ((p, [answers]) for p, answers in ways))

@@ -6,24 +6,23 @@ the votes. So if one vote's m, times that of the counts and groups due for it, i
 inequality bounds the risk by α^θ.
 """
 
-from collections import Counter
 from fractions import Fraction
 from math import exp, log
 from typing import TypeAlias
 
-from exactrla.attack.joint.probes import Law, count_law, shape, vote_law
-from exactrla.attack.risk_bound import no_collision_chance
+from exactrla.attack.joint.probes import Law, count_law, vote_law
+from exactrla.attack.risk_bound import clean_group_chance, proposed_exponent
 from exactrla.attack.scenario import Scenario
 from exactrla.auditor.game import Verdict
 from exactrla.exact.enclosure import Enclosure
-from exactrla.exact.ops import Rigorous, least_integer
+from exactrla.exact.ops import Rigorous
 from exactrla.joint.auditor import JointAuditor
 from exactrla.joint.evidence import UNIT, log_below
 
 Gains: TypeAlias = list[tuple[Fraction, Fraction]]
 """Each gain of one pair's evidence, in nats, with its chance. What is missing ends the audit."""
 
-_OPS, _GRID, _MANY = Rigorous(), 4096, 10**30
+_OPS, _MANY = Rigorous(), 10**30
 
 
 def _gains(law: Law, pair: int) -> Gains:
@@ -32,24 +31,15 @@ def _gains(law: Law, pair: int) -> Gains:
 
 
 def _group_gains(auditor: JointAuditor, scenario: Scenario) -> Gains:
-    alike = Counter[tuple[tuple[tuple[int, int], ...], int]]()
-    for batch, (weight, group) in enumerate(zip(auditor.weights, auditor.group_sizes, strict=True)):
-        alike[shape(scenario, batch), group] += weight
-    clean = Fraction(0)
-    for (labels, group), weight in alike.items():
-        apart = Counter(dict(labels))
-        apart[1] += apart.pop(0, 0)  # a blank collides with nothing
-        clean += weight * no_collision_chance(apart, group) / alike.total()
+    clean = clean_group_chance(scenario, auditor.weights, auditor.group_sizes)
     return [(Fraction(0), clean), (Fraction(log_below(1 - auditor.design.group_bet), UNIT), 1 - clean)]
 
 
 def _exponent(probes: list[tuple[Fraction, Gains]]) -> Fraction:
     """A θ at which the means, each to the power of its rate, multiply to at most 1. Floats propose it."""
 
-    def grows(steps: int) -> bool:
-        means = (
-            (rate, sum(p * exp(min(700, steps / _GRID * x)) for x, p in gains)) for rate, gains in probes
-        )
+    def grows(theta: float) -> bool:
+        means = ((rate, sum(p * exp(min(700, theta * x)) for x, p in gains)) for rate, gains in probes)
         return sum(rate * log(max(mean, 1e-300)) for rate, mean in means) > 0
 
     def holds(theta: Fraction) -> bool:
@@ -59,8 +49,7 @@ def _exponent(probes: list[tuple[Fraction, Gains]]) -> Fraction:
         )
         return sum(rate * _OPS.log(mean.hi).hi for rate, mean in means) <= 0
 
-    proposed = Fraction((least_integer(grows, 1, 64 * _GRID) or 64 * _GRID) - 1, _GRID)
-    return next(filter(holds, sorted((proposed, Fraction(1)), reverse=True)), Fraction(0))
+    return next(filter(holds, sorted((proposed_exponent(grows), Fraction(1)), reverse=True)), Fraction(0))
 
 
 def joint_risk_bound(auditor: JointAuditor, scenario: Scenario) -> Fraction:
