@@ -4,6 +4,7 @@ import inspect
 import io
 import json
 import pkgutil
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -200,9 +201,14 @@ def test_the_catalogue_lists_valid_schemas(cli):
     assert cli("oracle", "--list", "nothing").status == 2
 
 
-def test_the_manual_names_every_function(root):
+def test_the_manual_gives_every_function_its_arguments_and_its_safe_side(root):
     manual = "".join((root / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("oracle", "peers"))
-    assert [name for name in CATALOGUE if f"`{name}`" not in manual] == []
+    rows = re.findall(r"^\| `(\w+)` \| ([\w, ]+) \| .* \| (\w+) \|$", manual, re.M)
+    words = {"decision": "false", "bounds": "wider"}
+    assert sorted(rows) == sorted(
+        (name, ", ".join(each.arguments), words.get(each.result, each.safe))
+        for name, each in CATALOGUE.items()
+    )
 
 
 def test_the_command_answers_at_once_and_needs_no_hypothesis():

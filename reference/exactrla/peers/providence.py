@@ -26,7 +26,7 @@ _OPS = Rigorous(192)
 @require(lambda round_wins, round_losses: len(round_wins) == len(round_losses) >= 1)
 @ensure(lambda result: result.lo >= 0 and result.hi <= 1)
 def providence_risk(margin: Fraction, round_wins: Sequence[int], round_losses: Sequence[int]) -> Enclosure:
-    """BRAVO's ratio for the earlier rounds times the last round's ratio of tails, capped at 1.
+    """The last round's ratio of tails, over BRAVO's ratio for the earlier rounds, capped at 1.
 
     The enclosure is wide if the last round alone gives a risk too small for `balls`, and the others undo it.
     """
