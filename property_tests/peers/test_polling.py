@@ -1,18 +1,18 @@
 """Minerva, Providence and the sample sizes against brute force from their definitions."""
 
 from fractions import Fraction
-from itertools import count, product
-from math import ceil, comb, exp, log1p, prod
+from itertools import count
+from math import comb, exp, log1p, prod
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
+from exactrla.exact.enclosure import Enclosure
 from exactrla.peers.comparison_sizes import colorado_sample_size, kaplan_markov_sample_size
 from exactrla.peers.minerva import minerva_kmins, minerva_risk
 from exactrla.peers.providence import providence_risk
-from exactrla.peers.round_sizes import minerva_sample_size
-from exactrla.sequential.minerva import minerva_kmin, minerva_stopping_chance
+from exactrla.sequential.minerva import minerva_kmin
 
 HALF = Fraction(1, 2)
 margins = st.integers(30, 95).map(lambda x: Fraction(x, 100))
@@ -24,6 +24,8 @@ def chance(sizes, wins, share):
 
 
 @given(margins, alphas, st.lists(st.integers(1, 6), min_size=1, max_size=3))
+@example(Fraction(3, 5), Fraction(625, 4096), [4, 3])  # four wins give exactly this risk
+@example(Fraction(3, 5), Fraction(2, 3), [5, 1, 3])
 def test_minerva_matches_an_enumeration_and_keeps_its_limit(margin, alpha, sizes):
     going, kmins, risk = [()], [], 0
     for done, size in enumerate(sizes, 1):
@@ -37,9 +39,9 @@ def test_minerva_matches_an_enumeration_and_keeps_its_limit(margin, alpha, sizes
         going = [path for path in paths if ratios[sum(path)] > alpha]
         risk += sum(chance(sizes[:done], path, HALF) for path in paths if path not in going)
     assert minerva_kmins(margin, alpha, sizes) == kmins and risk <= alpha
-    for wins in paths[::5]:
+    for wins in paths[::5] + paths[-2:]:
         losses = [n - k for n, k in zip(sizes, wins, strict=True)]
-        assert min(1, ratios[sum(wins)]) in minerva_risk(margin, alpha, wins, losses)
+        assert minerva_risk(margin, alpha, wins, losses) == Enclosure.of(min(1, ratios[sum(wins)]))
 
 
 @pytest.mark.parametrize("alpha", [Fraction(1, 10), Fraction(1, 4)])
@@ -55,18 +57,6 @@ def test_providence_keeps_its_limit_when_the_adversary_picks_each_round(alpha):
         )
 
     assert alpha / 2 < worst([], []) <= alpha
-
-
-@pytest.mark.parametrize(
-    ("winner", "alpha", "completion"), list(product((70, 83, 100), ("0.05", "0.2"), ("0.5", "0.9")))
-)
-def test_the_first_round_is_the_least_that_a_scan_finds(winner, alpha, completion):
-    margin, alpha, completion = Fraction(2 * winner - 100, 100), Fraction(alpha), Fraction(completion)
-    least = next(n for n in count(1) if minerva_stopping_chance(n, margin, alpha).lo >= completion)
-    assert minerva_sample_size([100 - winner, 0, winner], alpha, completion) == least
-    second = 100 - winner
-    scaled = ceil(Fraction(least * (100 + second), 100))  # a third candidate as strong as the second
-    assert minerva_sample_size([winner, second, second], alpha, completion) == scaled
 
 
 @given(margins, alphas, st.lists(st.integers(0, 3), min_size=4, max_size=4))

@@ -2,7 +2,6 @@
 
 from fractions import Fraction as F
 from itertools import count, product
-from math import comb, prod
 from unittest.mock import Mock
 
 import pytest
@@ -202,28 +201,6 @@ def test_minerva_over_rounds_agrees_with_r2b2_and_arlo():
     ):
         assert found.is_exact
         assert float(found.hi) == pytest.approx(peer, rel=1e-11)
-
-
-def test_minerva_over_rounds_against_every_sample():
-    margin, share = F(3, 5), F(4, 5)
-    for sizes, alpha in product(((1, 2), (4, 3), (5, 1, 3)), (ALPHA, F(625, 4096), F(2, 3))):
-        going, kmins = [()], []
-        for done, size in enumerate(sizes, 1):
-            paths = [(*path, k) for path in going for k in range(size + 1)]
-
-            def chance(least, p, paths=paths, sizes=sizes):
-                tails = (zip(sizes, path, strict=False) for path in paths if sum(path) >= least)
-                return sum(prod(comb(n, k) * p**k * (1 - p) ** (n - k) for n, k in each) for each in tails)
-
-            ratios = {total: chance(total, HALF) / chance(total, share) for total in set(map(sum, paths))}
-            kmins.append(min((total for total, ratio in ratios.items() if ratio <= alpha), default=None))
-            going = [path for path in paths if ratios[sum(path)] > alpha]
-            for wins in paths[-2:] + paths[:1]:
-                losses = [n - k for n, k in zip(sizes[:done], wins, strict=True)]
-                assert minerva.minerva_risk(margin, alpha, wins, losses) == Enclosure.of(
-                    min(1, ratios[sum(wins)])
-                )
-        assert minerva.minerva_kmins(margin, alpha, sizes) == kmins
     with pytest.raises(InputError, match="ends in round 1"):
         minerva.minerva_risk(F(1, 5), ALPHA, [61, 5], [39, 5])
 
@@ -256,7 +233,7 @@ def test_the_least_first_round(winner, alpha, completion):
         return tail(n, next(ks, n + 1), share) >= completion
 
     least = next(filter(stops, count(1)))
-    assert round_sizes.minerva_sample_size([winner, 100 - winner], alpha, completion) == least
+    assert round_sizes.minerva_sample_size([100 - winner, 0, winner], alpha, completion) == least
     if winner < 100:
         assert round_sizes.minerva_sample_size([winner, 100 - winner, 9], alpha, completion) == -(
             -least * 109 // 100
