@@ -23,7 +23,9 @@ from exactrla.auditor.manifest import Sizing
 from exactrla.auditor.sampling import Sampling, standard_test
 from exactrla.design.parameters import Design
 from exactrla.election.ballots import Election
+from exactrla.exact.coercion import require_kind
 from exactrla.exact.contracts import no_floats, right_kinds
+from exactrla.exact.errors import KindError
 from exactrla.planning.joint_design import AnyDesign, JointPlanDesign
 from exactrla.sequential.interface import SequentialTest
 
@@ -164,6 +166,9 @@ def exact_risk(
     identifier. The cost grows quickly with `limits`: allowing more draws can only raise the chance, and
     replacing more repeats can only lower it. A joint design uses only `limits.draws`, as its most votes.
     """
+    require_kind(election, (Election, Scenario), "exact_risk: election")
+    if not callable(test):
+        raise KindError("test must be a function that makes a sequential test from a design")
     scenario = election if isinstance(election, Scenario) else Scenario.of(election)
     if isinstance(design, JointPlanDesign):
         return explorer_for(design, limits, None).risk(scenario, coarse)

@@ -22,7 +22,7 @@ from exactrla.attack.witness import Witness, require_sound
 from exactrla.auditor.machine import Auditor
 from exactrla.auditor.sampling import standard_draw_limit
 from exactrla.exact.contracts import right_kinds
-from exactrla.exact.errors import InputError
+from exactrla.exact.errors import InputError, KindError
 from exactrla.exact.numbers import count, quoted, round_up
 from exactrla.planning.joint_design import AnyDesign, JointPlanDesign
 from exactrla.planning.setting import PLAN_ANALYSES, PlanAnalysis
@@ -160,6 +160,8 @@ def attack(
     """
     seed, jobs = count(seed, "seed", most=10**40), count(jobs, "jobs", least=1, most=1024)
     campaign = count(campaign, "campaign")
+    if not callable(progress):
+        raise KindError("progress must be a function")
     analysis = analysis or (design.analysis if design else analyses_with(weaken)[0])
     if analysis not in PLAN_ANALYSES:
         raise InputError(f"analysis: {quoted(analysis)} is not one of {', '.join(PLAN_ANALYSES)}")

@@ -43,6 +43,8 @@ class _Child:
             )
         except OSError as error:
             raise InputError(f"cannot run {quoted(command[0])}: {error.strerror}") from error
+        except ValueError as error:  # a word that no command line can hold
+            raise InputError(f"cannot run {quoted(command[0])}: {error}") from error
         assert self._process.stdin and self._process.stdout and self._process.stderr
         self._pipes: tuple[IO[bytes], ...] = self._process.stdin, self._process.stdout, self._process.stderr
         self._in, self._out, self._err = (pipe.fileno() for pipe in self._pipes)

@@ -7,8 +7,8 @@ from fractions import Fraction
 from time import process_time
 from typing import Any
 
-from exactrla.exact.errors import InputError
-from exactrla.exact.numbers import Number, bearing_no_risk, count, listed, quoted
+from exactrla.exact.errors import InputError, KindError
+from exactrla.exact.numbers import Number, bearing_no_risk, count, quoted
 from exactrla.oracle.candidates import Candidate, callables, require_callable
 from exactrla.oracle.cases import Case, case_for, cases_for, generated_cases
 from exactrla.oracle.catalogue import CATALOGUE, function_named
@@ -16,6 +16,7 @@ from exactrla.oracle.function import Arguments, Function
 from exactrla.oracle.judge import TOLERANCE, Class, Fault, Judgement, judge
 from exactrla.oracle.report import Answer, FunctionReport, Report
 from exactrla.oracle.shrinking import shrink
+from exactrla.planning.setting import members
 
 EXAMPLES = 100
 
@@ -137,7 +138,9 @@ def conform(
     told each function's name as it starts.
     """
     require_callable(candidate, "the candidate")
-    named = list({each.name: each for each in map(function_named, listed(functions, "functions"))}.values())
+    if not callable(on_function):
+        raise KindError("on_function must be a function")
+    named = list({each.name: each for each in map(function_named, members(functions, "functions"))}.values())
     allowed = bearing_no_risk(tolerance, "tolerance", digits=30)
     if not 0 <= allowed <= Fraction(1, 100):
         raise InputError(f"tolerance: {quoted(tolerance)} is out of range; it must be from 0 to 1%")

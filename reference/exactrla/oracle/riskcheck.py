@@ -11,10 +11,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from exactrla.exact.errors import InputError
-from exactrla.exact.numbers import Number, count, listed, rate, rational
+from exactrla.exact.numbers import Number, count, rate, rational
 from exactrla.oracle.candidates import Candidate, callables, require_callable
 from exactrla.oracle.judge import Fault, read_ends
 from exactrla.oracle.protocol import to_json
+from exactrla.planning.setting import members
 
 MOST_REQUESTS = 2_500_000
 
@@ -74,7 +75,7 @@ def riskcheck(
     gets no p-value, since the risk is then unknown. Of an enclosure, the lower end is taken.
     """
     require_callable(candidate, "the candidate")
-    support = sorted({rational(value, "values") for value in listed(values, "values")})
+    support = sorted({rational(value, "values") for value in members(values, "values")})
     mean, limit = rational(null_mean, "null mean"), rate(risk_limit, "risk limit")
     length = count(length, "length", least=1, most=1000)
     if len(support) < 2:

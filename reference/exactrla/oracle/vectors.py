@@ -4,12 +4,12 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from exactrla.exact.numbers import listed
 from exactrla.oracle.audit_vectors import AUDIT_FLAGS, audit_vectors
 from exactrla.oracle.cases import FLAGS, cases_for
 from exactrla.oracle.catalogue import CATALOGUE, function_named
 from exactrla.oracle.kinds import text
 from exactrla.oracle.protocol import to_json
+from exactrla.planning.setting import members
 
 FORMAT = 1
 SCHEMA_NAME = "exactrla-vectors-1"
@@ -83,10 +83,8 @@ def vectors(functions: Iterable[str] = (), seed: str = "0") -> dict[str, Any]:
     The same version, functions and seed give the same data. A `tcId` counts within its group.
     """
     seed = text(900).read(seed, "seed")
-    groups = [
-        _group(name, seed)
-        for name in dict.fromkeys(map(str, listed(functions, "functions"))) or [*CATALOGUE, AUDIT]
-    ]
+    names = dict.fromkeys(map(str, members(functions, "functions"))) or [*CATALOGUE, AUDIT]
+    groups = [_group(name, seed) for name in names]
     used = {flag for group in groups for test in group["tests"] for flag in test["flags"]}
     return {
         "format": FORMAT,

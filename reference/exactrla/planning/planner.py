@@ -8,7 +8,7 @@ from typing import Unpack
 
 from exactrla.design import sizing
 from exactrla.design.parameters import METHODS, Design, DuplicateTest
-from exactrla.exact.numbers import Number, listed, rate, round_up
+from exactrla.exact.numbers import Number, rate, round_up
 from exactrla.exact.ops import RATIONAL
 from exactrla.planning.claims import stated_checks
 from exactrla.planning.completion import first_round_size
@@ -17,7 +17,7 @@ from exactrla.planning.joint_design import AnyDesign
 from exactrla.planning.joint_search import JointSearch
 from exactrla.planning.joint_workload import JointOutlook
 from exactrla.planning.search import Proposal, Search
-from exactrla.planning.setting import Options, Setting, read_setting
+from exactrla.planning.setting import Options, Setting, members, read_setting
 from exactrla.planning.workload import Tariff, Workload, ranking
 from exactrla.sequential.polling import ROUND_SHARE
 
@@ -250,6 +250,6 @@ def compare_methods(**options: Unpack[Options]) -> list[Plan]:
 
 def plan_margins(margins: Iterable[Number], **options: Unpack[Options]) -> list[Plan]:
     """A plan for each margin. The other options are `plan`'s."""
-    exact = [rate(margin, "--margins", one=True) for margin in listed(margins, "--margins")]
+    exact = [rate(margin, "--margins", one=True) for margin in members(margins, "--margins")]
     setting = read_setting({**options, "margin": Fraction(1)})
     return [plan_for(replace(setting, margin=margin)) for margin in exact]

@@ -1,6 +1,6 @@
 """What a user asks the planner, read exactly and validated."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
@@ -9,7 +9,18 @@ from typing import Any, Literal, TypeAlias, TypedDict, TypeVar, get_args
 from exactrla.bounds.models import MODELS, Model
 from exactrla.design.parameters import METHODS, Analysis, Method
 from exactrla.exact.errors import InputError, UnknownOptionError
-from exactrla.exact.numbers import Number, count, counts, percent, plain, quoted, rate, rational, tolerance
+from exactrla.exact.numbers import (
+    Number,
+    count,
+    counts,
+    listed,
+    percent,
+    plain,
+    quoted,
+    rate,
+    rational,
+    tolerance,
+)
 from exactrla.planning.batches import Batches, BatchProfile, ManifestLike
 from exactrla.planning.completion import ErrorRates
 
@@ -123,6 +134,11 @@ class Setting:
     seconds: Timings
 
 
+def members(values: Any, name: str) -> list[Any]:
+    """`listed`, for items whose order bears on nothing. So a set will do too, or a dictionary's keys."""
+    return list(values) if isinstance(values, Set | Mapping) else listed(values, name)
+
+
 def _choice(value: Any, name: str, allowed: tuple[Choice, ...]) -> Choice:
     if value not in allowed:
         raise InputError(f"{name}: {quoted(value)} is not one of {', '.join(allowed)}")
@@ -154,8 +170,6 @@ def _contest(given: Mapping[str, Any], ballots: int) -> tuple[Fraction, Fraction
         if rational(given["margin"], "--margin") == 0:
             raise InputError("--margin: 0 is a tie, which no sample can confirm; count the contest by hand")
         return rate(given["margin"], "--margin", one=True), Fraction(1)
-    if isinstance(given["votes"], str):
-        raise InputError("votes: give a list of counts, one for each candidate")
     votes = sorted(counts(given["votes"], "--votes"), reverse=True)
     winners = count(given["winners"], "--winners", least=1, most=1000)
     if len(votes) <= winners:

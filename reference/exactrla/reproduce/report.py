@@ -9,7 +9,9 @@ from dataclasses import astuple, fields, replace
 from functools import partial
 from multiprocessing import get_context
 
-from exactrla.exact.errors import InputError
+from exactrla.exact.errors import InputError, KindError
+from exactrla.exact.numbers import quoted
+from exactrla.planning.setting import members
 from exactrla.reproduce import prose_cells, table_cells
 from exactrla.reproduce.cells import Cell
 
@@ -32,8 +34,11 @@ def reproduce(
 
     It starts worker processes, so a script that calls it needs the `if __name__ == "__main__":` guard.
     """
-    if unknown := set(tables) - set(TABLES):
-        raise InputError(f"no table {min(unknown)!r}; there are {', '.join(TABLES)}")
+    tables = set(map(str, members(tables, "tables")))
+    if unknown := tables - set(TABLES):
+        raise InputError(f"no table {quoted(min(unknown))}; there are {', '.join(TABLES)}")
+    if progress is not None and not callable(progress):
+        raise KindError("progress must be a function")
     # Rows of one population and margin share their plans, so one worker takes them all.
     parts: dict[object, list[Callable[[], list[Cell]]]] = defaultdict(list)
     parts |= {name: [task] for name, task in _PROSE.items() if name in tables}
