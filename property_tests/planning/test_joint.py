@@ -164,3 +164,21 @@ def test_certify_takes_bets():
             certify(**options, **wrong)
     with pytest.raises(InputError, match="--analysis joint"):
         certify(ballots=10**6, margin="2%", vote_bet="0.3")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("method", "name", "limit"),
+    [("comparison", "vote_bet", F(1, 2)), ("polling", "vote_bet", 1), ("direct", "count_bet", 1)],
+)
+def test_a_bet_that_a_float_rounds_to_its_limit_is_certified(method, name, limit):
+    bet, manifest = limit - F(1, 10**30), Batches((100,) * 500, "a" * 64, ((99, 101),) * 500)
+    options = {"margin": "20%", "method": method, "analysis": "joint", "miscount_rate": "0.5%"}
+    found = certify(manifest=manifest, **options, **{name: bet}).plan
+    assert getattr(read_design(certificate_text(found)), name) == bet
+
+
+@pytest.mark.parametrize("option", ["--count-bet", "--group-bet"])
+def test_a_bet_too_small_for_any_certificate_is_named(cli, option):
+    result = cli("certify", "--ballots", 10**6, "--margin", "5%", "--analysis", "joint", option, "1e-30")
+    assert (result.status, result.out) == (2, "") and f"{option}: so small a bet" in result.err

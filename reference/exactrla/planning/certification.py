@@ -19,6 +19,7 @@ from exactrla.planning.setting import Options, Setting, read_setting
 from exactrla.planning.workload import Tariff
 
 _DUPLICATE_CHECKS = ("duplicate-risk", "duplicate-draws-exist", "intensity-positive")
+_MOST_DRAWS = 10**15
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,9 @@ def _joint_certification(setting: Setting, bets: dict[str, Fraction]) -> Certifi
     if failed := [check for check in claims.stated_checks(design) if not check.holds]:
         return Certification(None, tuple(map(_bet_failure, failed)))
     design, work = JointSearch(JointOutlook(setting), bets).best()
+    for option, draws in (("--count-bet", design.k_tv), ("--group-bet", design.k_dup)):
+        if draws > _MOST_DRAWS:
+            raise InputError(f"{option}: so small a bet needs over {_MOST_DRAWS:,} draws; raise it")
     return Certification(planner.with_count_first(Plan(setting, design, work)))
 
 
@@ -181,8 +185,8 @@ def certify(
     tariff = Tariff(setting)
     given = {"rho_tv": rho_tv, "rho_dup": rho_dup, "alpha_tv": alpha_tv, "alpha_dup": alpha_dup}
     share = {name: rate(x, _flag(name), zero=True, one=True) for name, x in given.items()}
-    batches = None if k_tv is None else count(k_tv, "--k-tv", most=10**15)
-    ballots = None if k_dup is None else count(k_dup, "--k-dup", most=10**15)
+    batches = None if k_tv is None else count(k_tv, "--k-tv", most=_MOST_DRAWS)
+    ballots = None if k_dup is None else count(k_dup, "--k-dup", most=_MOST_DRAWS)
     bets = {"vote_bet": vote_bet, "count_bet": count_bet, "group_bet": group_bet}
     fixed = {name: rate(x, _flag(name), zero=True, one=True) for name, x in bets.items() if x is not None}
     if setting.analysis == "joint":

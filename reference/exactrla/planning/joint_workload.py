@@ -6,6 +6,7 @@ from math import ceil, inf, log, log1p, sqrt
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exactrla.exact.numbers import MAX_BALLOTS
 from exactrla.joint import batches
@@ -14,6 +15,9 @@ from exactrla.planning.county import bounded_batches, seen_errors
 from exactrla.planning.first_passage import Walk, sum_of_draws
 from exactrla.planning.setting import Setting
 from exactrla.planning.workload import Tariff, Workload
+
+_MOST_LOST = 1 - 2**-53
+"""No sound bet loses the whole stake, although the nearest float to it may."""
 
 
 class Bets(NamedTuple):
@@ -85,18 +89,21 @@ class JointOutlook:
 
     def _steps(self, bets: Bets) -> list[tuple[float, float]]:
         gain = bets.vote_bet * self.margin(bets.count_bet > 0) / self.weight
-        return [(gain + log1p(-bets.vote_bet * score), chance) for score, chance in self._vote_law]
+        return [(gain + log1p(-min(bets.vote_bet * score, _MOST_LOST)), p) for score, p in self._vote_law]
+
+    def _count_losses(self, bets: Bets) -> NDArray[np.float64]:
+        return np.asarray(-np.log1p(-np.minimum(bets.count_bet * self._scores, _MOST_LOST)))
 
     def walk(self, bets: Bets, counts: int) -> Walk:
         """The evidence, vote by vote. What the counts have cost it is a rise of the barrier."""
-        losses = sum_of_draws(-np.log1p(-bets.count_bet * self._scores), self._score_chances, counts)
+        losses = sum_of_draws(self._count_losses(bets), self._score_chances, counts)
         least = losses[0][0]
         return Walk(self._steps(bets), self._barrier + least, rises=[(x - least, p) for x, p in losses])
 
     def rough_votes(self, bets: Bets) -> float:
         """`votes` for a Brownian motion: quick and smooth, for a search."""
         walk, rate = Walk(self._steps(bets), self._barrier), self.counts(bets, 1)
-        losses = -np.log1p(-bets.count_bet * self._scores)
+        losses = self._count_losses(bets)
         mean = float(losses @ self._score_chances)
         drift = walk.drift - rate * mean
         spread = sqrt(walk.spread**2 + rate * float((losses - mean) ** 2 @ self._score_chances))
