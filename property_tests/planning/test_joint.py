@@ -97,6 +97,12 @@ def test_any_plan_is_sound_hardy_and_above_the_lower_bound(kinds, times, margin,
         assert design.full_hand_tally or (method == "polling" and design.full_count)
 
 
+@pytest.mark.parametrize("free", [{"objective": "ballots"}, {"count_seconds": 0}])
+def test_a_plan_for_which_counting_is_free_still_asks_for_few_batch_draws(free):
+    design = plan(manifest=[100] * 60, margin="10%", method="comparison", analysis="joint", **free).design
+    assert 0 < design.k_tv <= 11 * design.blocks[0] < 1000
+
+
 @pytest.mark.parametrize(("ballots", "margin"), [(16_141_000, "1%"), (50_000, "5%")])
 def test_polling_is_never_dearer_than_under_sharp(ballots, margin):
     joint, sharp = (

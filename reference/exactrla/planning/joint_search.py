@@ -18,6 +18,9 @@ BOLDEST = 0.98
 LATER_BLOCKS = tuple(map(Fraction, ("1/2", "1/2", "1", "1", "2", "2", "4", "4", "4")))
 """As multiples of the first block. The audit gives up at twenty times the planned votes."""
 
+MOST_COUNTS_PER_VOTE = 10
+"""Drawing a batch again costs no hand work, so the search alone could ask for more draws than can be made."""
+
 _FEW_ERRORS = 4
 """Up to this many expected discrepancies the sample size moves in steps, and the search follows them."""
 
@@ -47,6 +50,7 @@ class JointSearch:
 
     def _bets(self, vote: float, count: float) -> Bets:
         """Short decimals within the ranges."""
+        count *= max(1, self._outlook.counts(Bets(vote, count, 0), 1) / MOST_COUNTS_PER_VOTE)
         free = Bets(min(vote, self._most.vote_bet), min(count, self._most.count_bet), self._most.group_bet)
         short = Bets(*(float(f"{bet:.3g}") for bet in free))
         return short._replace(**{name: float(bet) for name, bet in self._fixed.items()})
