@@ -200,7 +200,9 @@ def _code_it_is_about(statement: str) -> Iterator[str]:
         yield "\n" + _folded("Their source", map(_python, called))
 
 
-def _side_by_side(statement: str, mathematics: Iterable[str], coq: Iterable[str]) -> Iterator[str]:
+def _side_by_side(
+    statement: str, mathematics: Iterable[str], coq: Iterable[str], symbols: Iterable[str] = ()
+) -> Iterator[str]:
     """The statement and its proof on the left, and on the right all the code that goes with them."""
     entry = ENTRIES[statement]
     function = (
@@ -210,6 +212,7 @@ def _side_by_side(statement: str, mathematics: Iterable[str], coq: Iterable[str]
     yield from mathematics
     yield f"## Proof\n\n{_prose(entry['proof'])}\n"
     yield f"That is a sketch. `exactrla prove --coq {statement}` has Coq check the whole proof.\n"
+    yield from symbols
     yield "</div>\n<div markdown>\n"
     yield from _code_it_is_about(statement)
     yield "## In Python\n\nThis function tries the statement on one concrete case.\n"
@@ -240,8 +243,8 @@ def _registered(statement: str, cases: Sequence[Reading]) -> Iterator[str]:
     yield f"{_prose(registered.says)}\n"
     yield ENTRIES[statement].get("remark", "") + "\n"
     which = f"This is the case *{first.case}*. There are [other cases](#other-cases).\n" * bool(others)
-    yield from _side_by_side(statement, [which, *_statement(first)], _generated_theorem(statement))
-    yield from ("## Symbols\n", f"{_NOTATION}\n", *_symbols(first.words()), "")
+    symbols = ["## Symbols\n", f"{_NOTATION}\n", *_symbols(first.words()), ""]
+    yield from _side_by_side(statement, [which, *_statement(first)], _generated_theorem(statement), symbols)
     if definitions := _definitions(first):
         yield from ("## Definitions\n", *definitions, "")
     if others:
