@@ -5,7 +5,9 @@ import json
 
 import pytest
 
+from exactrla.exact.errors import InputError
 from exactrla.formats.cvr.reader import read_cvr
+from exactrla.formats.inspection import inspect_file
 from exactrla.formats.manifest import read_manifest
 from formats.samples import DOMINION, PLAIN, saved
 
@@ -53,6 +55,21 @@ def test_an_ambiguous_column_names_the_option_that_settles_it(cli, inspect, tmp_
     assert "--count-column" in result.err
     found = inspect(path, "--count-column", "cards", "--batch-columns", "Box, Folder")
     assert (found["batches"], found["ballots"]) == (2, 22)
+    assert inspect_file(path, count_column="cards", batch_columns="Folder").names == ("a", "b")
+
+
+@pytest.mark.parametrize("function", [read_manifest, read_cvr, inspect_file])
+@pytest.mark.parametrize("path", [None, 0, b"file", ["file"], "a\0b", "x" * 5000], ids=lambda p: repr(p)[:9])
+def test_what_is_no_path_is_bad_input(function, path):
+    with pytest.raises(InputError, match=r"path|too long"):
+        function(path)
+
+
+@pytest.mark.parametrize("name", ["contests", "ballots_file", "count_column", "batch_columns", "sheet"])
+@pytest.mark.parametrize("value", [3, [3]])
+def test_an_option_of_the_wrong_kind_is_bad_input(tmp_path, name, value):
+    with pytest.raises(InputError, match=f"{name} must be"):
+        inspect_file(saved(tmp_path, PLAIN), **{name: value})
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.formats.bundles import Folder
 from exactrla.formats.cvr.detection import record_format
@@ -11,7 +12,7 @@ from exactrla.formats.cvr.reader import BallotsFiles, cvr_in, opened
 from exactrla.formats.kinds import holds_cards
 from exactrla.formats.manifest import Manifest, header_scorer, manifest_in
 from exactrla.formats.sources import FilePath
-from exactrla.formats.tables import read_table
+from exactrla.formats.tables import headings_given, read_table
 
 if TYPE_CHECKING:
     from exactrla.formats.cvr.export import CvrExport
@@ -22,6 +23,7 @@ _EXPECTED = (
 _ABOVE_ANY_MANIFEST = 10
 
 
+@takes_paths
 def inspect_file(
     path: FilePath,
     contests: Sequence[str] = (),
@@ -35,8 +37,7 @@ def inspect_file(
     source = opened(path)
     if isinstance(source, Folder) or record_format(source):
         return cvr_in(source, contests, ballots_file)
-    if isinstance(batch_columns, str):
-        batch_columns = [batch_columns]
+    batch_columns = headings_given(batch_columns, "batch_columns")
     as_manifest = header_scorer(count_column, batch_columns)
 
     def score(cells: list[str]) -> int:

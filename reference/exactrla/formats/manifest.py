@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import MAX_BALLOTS, quoted
 from exactrla.formats.cvr.detection import record_format
@@ -16,7 +17,7 @@ from exactrla.formats.manifest_columns import Columns, find_columns, header_scor
 from exactrla.formats.manifest_rows import Entries, batch_entries
 from exactrla.formats.names import AS_TEXT, MANGLED, batch_name, distinct_names, names_several, with_counties
 from exactrla.formats.sources import FilePath, Source
-from exactrla.formats.tables import Table, key, listed, read_table
+from exactrla.formats.tables import Table, headings_given, key, listed, read_table
 
 EXPECTED = "a batch column and a ballot count, such as batch,ballots"
 
@@ -43,6 +44,7 @@ class Manifest:
         return sum(self.sizes)
 
 
+@takes_paths
 def read_manifest(
     path: FilePath,
     *,
@@ -58,8 +60,7 @@ def read_manifest(
     `bounds` reads the columns `lo`, `hi` and `counted`; in a file with no count, a batch's size is its `hi`.
     `edition` is for replaying an audit by the rules that it began under.
     """
-    if isinstance(batch_columns, str):
-        batch_columns = [batch_columns]
+    batch_columns = headings_given(batch_columns, "batch_columns")
     source = Source(path, edition=edition)
     if not source.first_edition and record_format(source):
         raise InputError(f"{source} is not a table, and may be a CVR export; a manifest has {EXPECTED}")

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import TypeAlias
 
-from exactrla.exact.errors import InputError
+from exactrla.exact.errors import InputError, KindError
 from exactrla.exact.numbers import quoted
 from exactrla.formats.sources import FilePath, Source
 
@@ -39,6 +39,15 @@ def listed(items: Sequence[object], most: int = 8) -> str:
     """The first few items, for a message."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + rest
+
+
+def headings_given(given: Sequence[str] | None, name: str) -> list[str]:
+    """The argument called `name`, which may be one heading, several or None, as a list."""
+    items = [] if given is None else given
+    found = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    if not all(isinstance(item, str) for item in found):
+        raise KindError(f"{name} must be text or a list of texts, not {quoted(given)}")
+    return found
 
 
 def _unwrapped(cell: str) -> str:

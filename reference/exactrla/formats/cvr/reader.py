@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from exactrla.exact.contracts import takes_paths
 from exactrla.exact.errors import InputError
 from exactrla.exact.progress import task
 from exactrla.formats.bundles import Folder
@@ -13,7 +14,7 @@ from exactrla.formats.cvr.layouts import EXPECTED, is_cvr_header
 from exactrla.formats.editions import EDITION, require_known
 from exactrla.formats.kinds import holds_cards
 from exactrla.formats.sources import FilePath, Source
-from exactrla.formats.tables import Table, read_table
+from exactrla.formats.tables import Table, headings_given, read_table
 
 if TYPE_CHECKING:
     from exactrla.formats.cvr.export import CvrExport, Reading
@@ -30,6 +31,7 @@ def ballots_files(given: BallotsFiles) -> list[FilePath]:
     return [given] if isinstance(given, str | os.PathLike) else list(given or ())
 
 
+@takes_paths
 def read_cvr(
     path: FilePath,
     contests: Sequence[str] = (),
@@ -75,7 +77,7 @@ def cvr_in(
     # Imported here so that a manifest can be told from an export without Polars.
     from exactrla.formats.cvr import ess, export, tabular
 
-    names = [contests] if isinstance(contests, str) else contests
+    names = headings_given(contests, "contests")
     source = found.source if isinstance(found, Table) else found
     with task("reading the CVR"):
         reading = tabular.read_tabular(found, names) if isinstance(found, Table) else _records(found, names)
