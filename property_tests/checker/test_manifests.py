@@ -89,6 +89,16 @@ def test_the_checker_never_guesses_at_a_manifest(files, capsys, text):
     assert "exactrla verify" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("analysis", ["paper", "joint"])
+def test_from_python_the_manifest_may_be_a_path(tmp_path, analysis):
+    ours, other = tmp_path / "ours.csv", tmp_path / "other.csv"
+    ours.write_text("batch,ballots\n1,500\n2,700\n")
+    other.write_text("batch,ballots\n1,700\n2,500\n")
+    text = exactrla.certificate_text(exactrla.plan(manifest=ours, margin="20%", analysis=analysis))
+    assert exactrla.verify(text, ours).claim["manifest"]["ballots"] == 1200
+    assert exactrla.verify(text, manifest=str(ours)) and not exactrla.verify(text, other)
+
+
 def test_columns_can_be_named(cli, files):
     plan, manifest = files(2500, 2, "tray,ballots,cards\nA,900,2000\nB,100,500\n")
     assert checker.main([plan, manifest, "cards", "tray"]) == 0
