@@ -7,7 +7,7 @@ from exactrla.auditor.game import State
 from exactrla.conduct.record.answer_book import Book
 from exactrla.conduct.record.entries import read_entries
 from exactrla.conduct.record.fixed_terms import Terms
-from exactrla.conduct.rounds.auditor_feed import Fed, walk
+from exactrla.conduct.rounds.auditor_feed import Fed, Stop, walk
 from exactrla.formats.sources import FilePath
 
 
@@ -30,8 +30,8 @@ def transcript(directory: FilePath) -> Transcript:
     fed: Fed = []
     states = [terms.auditor.start]
 
-    def keep(state: State) -> None:
-        states[0] = state
+    def keep(stop: Stop) -> None:
+        states[0] = stop.state
 
     walk(terms, Book.of(terms.design, entries), keep, fed)
     return Transcript(terms, fed, states[0])

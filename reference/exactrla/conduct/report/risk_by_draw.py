@@ -10,7 +10,6 @@ from exactrla.conduct.record.fixed_terms import Terms
 from exactrla.conduct.rounds.auditor_feed import Stop, walk
 from exactrla.conduct.rounds.state_summary import contest_risks, measured_risk
 from exactrla.exact.numbers import round_up
-from exactrla.joint.auditor import Probing
 
 MOST_POINTS = 400
 
@@ -22,11 +21,8 @@ class _Watcher:
         self.stop, self.draws, self.stride = Stop(start), 0, 1
         self.kept: dict[int, Stop] = {}
 
-    def __call__(self, state: State) -> None:
-        before, evidence = self.stop.state, self.stop.evidence
-        if isinstance(state, Probing):
-            evidence = tuple(map(max, state.evidence, evidence or state.evidence))
-        self.stop = Stop(state, evidence=evidence)
+    def __call__(self, stop: Stop) -> None:
+        before, self.stop = self.stop.state, Stop(stop.state, evidence=stop.evidence)
         if not isinstance(before, Verdict) and isinstance(before.request(), DrawBallot | DrawRow):
             self.draws += 1
             if self.draws % self.stride == 0:

@@ -161,11 +161,11 @@ def _running(state: State) -> game.Running | None:
 
 
 def walk(
-    terms: Terms, book: Book, watch: Callable[[State], None] | None = None, fed: Fed | None = None
+    terms: Terms, book: Book, watch: Callable[[Stop], None] | None = None, fed: Fed | None = None
 ) -> Stop:
     """Run the audit from its start on everything in the book.
 
-    `watch` sees the state after each answer, and `fed` is given each request with its observation.
+    `watch` sees the stop after each answer, and `fed` is given each request with its observation.
     """
     walker, auditor = _Walker(terms, book), terms.auditor
     stop, state = walker.stop, auditor.start
@@ -182,6 +182,7 @@ def walk(
         if is_joint and isinstance(last := _running(state), Probing):
             stop.evidence = tuple(map(max, last.evidence, stop.evidence or last.evidence))
         if watch is not None:
-            watch(state)
+            stop.state = state
+            watch(stop)
     stop.state = (_refutation(auditor, book, state) if isinstance(auditor, JointAuditor) else None) or state
     return stop
