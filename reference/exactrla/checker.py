@@ -415,10 +415,10 @@ def shown(x: Fraction) -> str:
 
 HEADINGS = {
     "count": "(?!.*(id|name|type|box|batch)$).*(ballot|card|sheet|count(?!y|ed$)|size|total).*|.*inbatch",
-    "batch": "(ballot|scan)?batch(id|name|number|no)?",
-    "place": "(tabulator|scanner|device|county)(id|name|number|no)?",
+    "batch": "(ballot|scan)?batch(id|name|num|number|no)?",
+    "place": "(tab|tabulator|scanner|device|machine|icc|county|jurisdiction)s?(id|name|num|number|no)?",
 }
-TOTAL = ".*total.*|(sum|all|overall)(of)?(batches|ballots|precincts)?"
+TOTAL = r".*total.*|(sum|overall)\b.*|(sum|all|overall)( ?of)? ?(batches|ballots|precincts)?"
 
 
 def read_manifest(data: bytes, *named: str) -> Counter[tuple[str, ...]]:
@@ -427,8 +427,11 @@ def read_manifest(data: bytes, *named: str) -> Counter[tuple[str, ...]]:
     def unreadable(cause: str) -> Unreadable:
         return Unreadable(f"the manifest {cause}; `exactrla verify --manifest` reads more kinds of file")
 
+    def words(cell: str) -> str:
+        return re.sub(r"[\W_]+", " ", cell.casefold()).strip()
+
     def key(heading: str) -> str:
-        return re.sub(r"[\W_]", "", heading.casefold())
+        return words(heading).replace(" ", "")
 
     def columns(pattern: str, least: int = 1, most: int = 1) -> list[int]:
         found = [i for i, heading in enumerate(header) if re.fullmatch(pattern, key(heading))]
@@ -440,7 +443,7 @@ def read_manifest(data: bytes, *named: str) -> Counter[tuple[str, ...]]:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         separator = max(",;\t", key=text.partition("\n")[0].count)
         table = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-        header, *rows = ([cell.strip() for cell in row] for row in table if "".join(row).strip())
+        header, *rows = ([cell.strip(" \t\xa0") for cell in row] for row in table if "".join(row).strip())
     except (ValueError, csv.Error):
         raise unreadable("is not a CSV table in UTF-8 or UTF-16") from None
     (count,) = columns(key(named[0])) if named else columns(HEADINGS["count"], 0) or columns("hi")
@@ -450,11 +453,16 @@ def read_manifest(data: bytes, *named: str) -> Counter[tuple[str, ...]]:
     for row in rows:
         if len(row) != len(header) or not re.fullmatch("[0-9]{1,11}|[0-9]{1,3}(,[0-9]{3}){1,3}", row[count]):
             raise unreadable(f"has a row that is not a batch with a plain count: {ascii(row)[:80]}")
+        under_no_heading = [cell for heading, cell in zip(header, row, strict=True) if not heading]
+        if any(under_no_heading) or re.search("[\r\n]", "".join(row)):
+            raise unreadable(f"has a row that a stray comma or quote may have broken: {ascii(row)[:80]}")
         name, size = tuple(row[i] for i in naming), int(row[count].replace(",", ""))
-        if name[-1] and not any(re.fullmatch(TOTAL, key(cell)) for cell in (row[0], *name)):
+        if all(name) and not any(re.fullmatch(TOTAL, words(cell)) for cell in (row[0], *name)):
             sizes[name] += size
         elif row is not rows[-1] or size != sizes.total():
             raise unreadable(f"has a row that may be a batch or a total: {ascii(row)[:80]}")
+    if len({tuple(" ".join(part.casefold().split()) for part in name) for name in sizes}) < len(sizes):
+        raise unreadable("has names of batches that differ only in their capitals or spaces")
     return sizes
 
 
