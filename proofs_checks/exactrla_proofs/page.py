@@ -30,7 +30,7 @@ def _row(statement: Statement, report: Report) -> str:
         statement.says.replace("|", "\\|"),
         function,
         _link(report.status, statement.proof),
-        ", ".join(numbers) or "nothing",
+        ", ".join(numbers) or "none",
         f"[{name}](../{path})",
     )
     return f"| {' | '.join(cells)} |"
@@ -39,7 +39,7 @@ def _row(statement: Statement, report: Report) -> str:
 def _hand_written_row(theorem: HandWritten) -> str:
     theory, _, name = theorem.theorems[0].partition(".")
     link = f"[{name}](../proofs_checks/exactrla_proofs/coq/theories/{theory}.v)"
-    cells = (theorem.id, " ".join(theorem.hypotheses), theorem.claim, link)
+    cells = (f"`{theorem.id}`", " ".join(theorem.hypotheses), theorem.claim, link)
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
@@ -47,7 +47,7 @@ def _lines(reports: Sequence[Report]) -> Iterator[str]:
     yield _INTRODUCTION.read_text(encoding="utf-8")
     for group, members in groupby(reports, lambda report: STATEMENTS[report.id].group):
         yield f"## {group}\n"
-        yield "| Statement | Says | Function | Proof | Assumes | Test |\n|---|---|---|---|---|---|"
+        yield "| Statement | Says | Function | Proof | Outside results | Test |\n|---|---|---|---|---|---|"
         yield from (_row(STATEMENTS[report.id], report) for report in members)
         yield ""
     yield "## Theorems that only Coq proves\n"

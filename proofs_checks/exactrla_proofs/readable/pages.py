@@ -208,6 +208,7 @@ def _side_by_side(
     function = (
         resolve_name(entry["function"]) if "function" in entry else catalogue.STATEMENTS[statement].function
     )
+    yield entry.get("remark", "") + "\n"
     yield '<div class="grid" markdown>\n<div markdown>\n\n## Statement\n'
     yield from mathematics
     yield f"## Proof\n\n{_prose(entry['proof'])}\n"
@@ -219,7 +220,7 @@ def _side_by_side(
     yield from (_with_helpers(function), "## In Coq\n", *coq, "## Its test\n", _test(statement))
     if "test" not in entry:
         yield "[`holds`](../../property_tests/statements/steering.py) runs that function on generated cases."
-        yield "Some case must use the share `reaches` of the bound, so that the test cannot be empty.\n"
+        yield "It also fails unless some case comes near the bound: `reaches` is the least share of it.\n"
     yield "</div>\n</div>\n"
 
 
@@ -235,13 +236,13 @@ def _generated_theorem(statement: str) -> Iterator[str]:
         yield f"[AuditsModel.v]({model}) defines its words by hand.\n"
         yield from (_coq(twin), _folded("The generated theorem", [generated]))
     else:
-        yield generated
+        yield f"The theorem is `{stated.name}`. Its text is generated, with every definition written out.\n"
+        yield _folded("The theorem", [generated]).replace("???", "???+", len(text) < 1000)
 
 
 def _registered(statement: str, cases: Sequence[Reading]) -> Iterator[str]:
     (first, *others), registered = cases, STATEMENTS[statement]
     yield f"{_prose(registered.says)}\n"
-    yield ENTRIES[statement].get("remark", "") + "\n"
     which = f"This is the case *{first.case}*. There are [other cases](#other-cases).\n" * bool(others)
     symbols = ["## Symbols\n", f"{_NOTATION}\n", *_symbols(first.words()), ""]
     yield from _side_by_side(statement, [which, *_statement(first)], _generated_theorem(statement), symbols)
