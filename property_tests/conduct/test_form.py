@@ -230,10 +230,10 @@ def test_the_browser_prints_the_pages_that_were_made_up(office, browser):
 
 @pytest.mark.long
 def test_the_manual_takes_three_teams_through_boulder(office, browser, root, shared_data, monkeypatch):
-    """The commands are those of docs/office.md, with the teams at the form in place of `simulate fill`."""
+    """The commands are those of docs/audit.md, with the teams at the form in place of `simulate fill`."""
     manifest = shared_data / "manifests" / "co-boulder-2020-primary.csv"
     team = FormTeam(office.simulate("--manifest", manifest, "--margin", "20%", "--errors"))
-    manual = re.findall(r"^exactrla (audit .*)", (root / "docs" / "office.md").read_text(), re.M)
+    manual = re.findall(r"^exactrla (audit .*)", (root / "docs" / "audit.md").read_text(), re.M)
     commands = {command.split()[1]: shlex.split(command) for command in reversed(manual)}
     monkeypatch.chdir(office.folder)
     office.election.rename("county")

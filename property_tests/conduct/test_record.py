@@ -89,6 +89,18 @@ def test_a_forgery_with_fresh_digests_is_detected(finished, name, old, new):
     assert not finished.replay()["matches"]
 
 
+@pytest.mark.parametrize(
+    ("name", "source", "target"), [("answers.json", -1, 0), ("rows.json", -2, -1), ("worksheet.csv", 0, -1)]
+)
+def test_a_file_that_a_forger_adds_is_detected(finished, name, source, target):
+    folders = sorted(finished.audit.glob("0*"))
+    shutil.copy(folders[source] / name, folders[target])
+    fields = json.loads((folders[target] / "entry.json").read_text())
+    (folders[target] / "entry.json").write_text(json.dumps(fields | {"files": fields["files"] | {name: ""}}))
+    reseal(finished.audit)
+    assert name in finished.replay()["mismatch"]
+
+
 def test_removed_entries(finished):
     head, aside = finished.status()["head"], finished.folder / "aside"
     for entry in sorted(finished.audit.glob("0*")):

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from exactrla.conduct.inputs.tabulate import tabulate
-from exactrla.conduct.record.answer_book import Book
+from exactrla.conduct.record.answer_book import ANSWERS, ROWS, Book
 from exactrla.conduct.record.entries import (
     DamagedRecord,
     Entry,
@@ -25,6 +25,7 @@ from exactrla.conduct.rounds.next_entry import Step, step
 from exactrla.conduct.rounds.orders import Order, Outlook
 from exactrla.conduct.rounds.state_summary import WORDING
 from exactrla.conduct.status import Status, status_of
+from exactrla.conduct.worksheets.csv_sheet import WORKSHEET
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
 from exactrla.conduct.worksheets.upgrade import upgrade
 from exactrla.exact.contracts import takes_paths
@@ -78,8 +79,10 @@ def _misreadings(first: Entry, terms: Terms, scratch: Path) -> tuple[str, ...]:
 
 
 def _compare(entry: Entry, expected: Step) -> None:
-    for name, content in expected.files.items():
-        _require(entry.files.get(name) == digest(content), entry, name)
+    for name in (ANSWERS, ROWS, WORKSHEET):
+        due = digest(expected.files[name]) if name in expected.files else None
+        _require(entry.files.get(name) == due, entry, name)
+    _require("keeps" in expected.fields or "keeps" not in entry.fields, entry, "its 'keeps'")
     for name, value in expected.fields.items():
         if name != "standing":
             _require(entry.fields[name] == value, entry, f"its {name!r}")

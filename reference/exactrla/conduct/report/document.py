@@ -109,7 +109,7 @@ def _tallies(terms: Terms, book: Book) -> Iterator[dict[str, Any]]:
 
 
 def report_document(entries: Sequence[Entry], status: Status) -> dict[str, Any]:
-    """The status, with all that the report adds to it. docs/office.md describes the keys."""
+    """The status, with all that the report adds to it. docs/audit.md describes the keys."""
     terms, d = Terms.of(entries[0]), status.document
     book = Book.of(terms.design, entries)
     curve, outcome = risk_by_draw(terms, entries), terms.tabulation.outcome
