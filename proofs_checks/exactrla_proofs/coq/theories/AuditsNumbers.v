@@ -70,7 +70,7 @@ Proof.
   - pose proof (sqrt_below_root p). pose proof (sqrt_below_root q). pose proof (sqrt_lt_R0 _ E).
     pose proof (sqrt_le_1_alt _ _ (proj1 A)). pose proof (sqrt_le_1_alt _ _ (proj2 A)). pose proof (sqrt_sqrt (Q2R p)).
     split; [apply div_le |]; nra.
-  - split; [left; apply exp_pos |]. eapply Rle_trans; [apply exp_le | apply decay_above_spec]; to_reals; lra.
+  - split; [left; apply exp_pos |]. eapply Rle_trans; [apply exp_monotone | apply decay_above_spec]; to_reals; lra.
   - pose proof (product_between (Q2R p) _ _ _ B) as P. pose proof (product_between (Q2R q) _ _ _ B) as Q.
     pose proof (product_between (value b) _ _ _ A) as V. revert P Q V.
     generalize (Rmin (Q2R p * Q2R r) (Q2R p * Q2R s)) (Rmax (Q2R p * Q2R r) (Q2R p * Q2R s)).

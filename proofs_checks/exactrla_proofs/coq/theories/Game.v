@@ -1,9 +1,8 @@
 (** * Reasoning about the game, and playing it
 
-    - [risk_le_potential]: a function of the auditor's state that is at least 1 at Consistent, never
-      negative, and never grows in the mean, bounds the risk. It does the work of Ville's inequality.
     - [expected_le]: a mean depends only on the answers that are [possible].
-    - [verdict_after] and [moves] run an auditor on recorded answers. *)
+    - [risk_range] and [risk_grows]: a risk is a chance, and does not fall as the horizon grows.
+    - [verdict_after] runs an auditor on recorded answers. *)
 
 From Coq Require Import List Reals Lra Lia.
 From ExactRLA Require Import Spec.
@@ -126,20 +125,6 @@ End Means.
 Section Risk.
   Variables (a : auditor) (e : election).
 
-  (** [holds] is what is known of every state that can be reached. *)
-  Theorem risk_le_potential (holds : state a -> Prop) (potential : state a -> R) :
-    (forall s, holds s -> 0 <= potential s) ->
-    (forall s, holds s -> next a s = Conclude Consistent -> 1 <= potential s) ->
-    (forall s r, holds s -> next a s = Ask r ->
-       (forall x, possible e r x -> holds (step a s x)) /\
-       expected e r (fun x => potential (step a s x)) <= potential s) ->
-    forall horizon s, holds s -> risk_from a e horizon s <= potential s.
-  Proof.
-    intros nonneg ends falls. induction horizon as [|t IH]; intros s Hs; simpl;
-      destruct (next a s) as [r|[]] eqn:E; auto.
-    destruct (falls s r Hs E) as [kept less]. eapply Rle_trans, less. apply expected_le. auto.
-  Qed.
-
   Lemma risk_range horizon s : 0 <= risk_from a e horizon s <= 1.
   Proof.
     revert s. induction horizon as [|t IH]; intros s; simpl; destruct (next a s) as [r|[]]; try lra.
@@ -161,7 +146,3 @@ Fixpoint verdict_after (a : auditor) (s : state a) (answers : list answer) : opt
   | Ask _, x :: later => verdict_after a (step a s x) later
   | _, _ => None
   end.
-
-(** Each move that the auditor makes on these answers, with the one that follows the last. *)
-Fixpoint moves (a : auditor) (s : state a) (answers : list answer) : list move :=
-  next a s :: match next a s, answers with Ask _, x :: later => moves a (step a s x) later | _, _ => [] end.

@@ -27,6 +27,13 @@ Proof. apply IZR_le. lia. Qed.
 Lemma real_of_nat n : real (N.of_nat n) = INR n.
 Proof. unfold real. now rewrite nat_N_Z, INR_IZR_INZ. Qed.
 
+Definition total (counts : list N) : N := fold_right N.add 0%N counts.
+
+Lemma real_total counts : real (total counts) = sum counts real.
+Proof.
+  induction counts as [|c l IH]; [easy|]. simpl. rewrite <- IH. unfold real. now rewrite N2Z.inj_add, plus_IZR.
+Qed.
+
 Lemma inv_nonneg x : 0 <= x -> 0 <= / x.
 Proof. intros [H| <-]; [left; now apply Rinv_0_lt_compat|rewrite Rinv_0; lra]. Qed.
 

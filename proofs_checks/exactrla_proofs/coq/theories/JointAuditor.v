@@ -8,7 +8,7 @@
     the logarithm of 1 - bet * score, and a vote also adds a gain in proportion to the margin. *)
 
 From Coq Require Import List ZArith QArith Qround Bool.
-From ExactRLA Require Import Spec GameLedger PaperArithmetic.
+From ExactRLA Require Import Spec GameSums GameLedger PaperArithmetic.
 Import ListNotations.
 Open Scope Z_scope.
 
@@ -103,8 +103,6 @@ Record joint_rules := JointRules {
   count_log : Q -> Z;
   group_log : Q -> Z
 }.
-
-Definition total (values : list N) : N := fold_right N.add 0%N values.
 
 Definition listings_of (t : tabulation) (bounds : list (N * N)) : list listing :=
   map (fun b => Listing (fst b) (fst (snd b)) (snd (snd b))) (combine (sizes t) bounds).

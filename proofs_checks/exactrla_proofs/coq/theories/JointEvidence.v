@@ -24,12 +24,12 @@ Proof. unfold grown. rewrite plus_IZR, <- exp_plus. f_equal. lra. Qed.
 
 Lemma grown_le a b : (a <= b)%Z -> grown a <= grown b.
 Proof.
-  intros H%IZR_le. apply exp_le, Rmult_le_compat_r; [left; apply Rinv_0_lt_compat, scale_pos|easy].
+  intros H%IZR_le. apply exp_monotone, Rmult_le_compat_r; [left; apply Rinv_0_lt_compat, scale_pos|easy].
 Qed.
 
 Lemma grown_floor x : grown (Qfloor (inject_Z scale * x)) <= exp (Q2R x).
 Proof.
-  apply exp_le, (div_le _ _ _ scale_pos). pose proof (Qle_Rle _ _ (Qfloor_le (inject_Z scale * x))) as H.
+  apply exp_monotone, (div_le _ _ _ scale_pos). pose proof (Qle_Rle _ _ (Qfloor_le (inject_Z scale * x))) as H.
   rewrite Q2R_mult, !Q2R_inject in H. lra.
 Qed.
 

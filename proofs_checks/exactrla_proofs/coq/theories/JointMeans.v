@@ -18,14 +18,8 @@ Qed.
 Lemma sum_by_index {A} (l : list A) default f : sum l f = sum (seq 0 (length l)) (fun i => f (nth i l default)).
 Proof. now rewrite <- sum_numbered, (numbered_by_index l default), sum_map. Qed.
 
-Lemma real_total l : real (total l) = sum l real.
-Proof. induction l as [|x l IH]; [easy|]. simpl. rewrite <- IH. unfold real. now rewrite N2Z.inj_add, plus_IZR. Qed.
-
 Lemma real_le x y : (x <= y)%N <-> real x <= real y.
 Proof. split; [intros; apply IZR_le|intros H%le_IZR]; lia. Qed.
-
-Lemma Q2R_count n : Q2R (rational n) = real n.
-Proof. apply Q2R_inject. Qed.
 
 Lemma over_ballots_affine e i taken x y f :
   over_ballots e i taken (fun a => x + y * f a) = x + y * over_ballots e i taken f.
@@ -66,7 +60,7 @@ Lemma weighted_spec b x : let w := Q2R (weighted b x) in
   (0 <= IZR x /\ w = IZR x) \/ (IZR x < 0 /\ w = IZR x * (real (lo b) / real (hi b))).
 Proof.
   unfold weighted. destruct (Z.leb_spec 0 x) as [H%IZR_le|H%IZR_lt]; [left|right];
-    rewrite ?Q2R_quotient, ?Q2R_mult, ?Q2R_count, Q2R_inject; lra.
+    rewrite ?Q2R_quotient, ?Q2R_mult, ?rational_real, Q2R_inject; lra.
 Qed.
 
 Lemma vote_factor_positive r pair a :
@@ -149,7 +143,7 @@ Section Means.
   Lemma count_score_spec i : let y := Q2R (count_score r i (true_count i)) in
     0 <= y <= 1 /\ real (room m (listed i)) * y = error i.
   Proof using tabulated_so trusted.
-    unfold count_score. rewrite Q2R_quotient, !Q2R_count. change (method (design r)) with m. fold listed (error i).
+    unfold count_score. rewrite Q2R_quotient, !rational_real. change (method (design r)) with m. fold listed (error i).
     pose proof (error_within_room i) as H. destruct (Req_dec (real (room m (listed i))) 0) as [E|E].
     - replace (error i) with 0 by lra. simpl. lra.
     - split; [apply JointBirthday.share_range|field]; lra.

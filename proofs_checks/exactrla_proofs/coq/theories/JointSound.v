@@ -88,7 +88,7 @@ Section Sound.
     destruct (bets_range d accepted) as (_ & [V _] & C & _).
     pose proof (size_errors_range d t bounds e tabulated_so trusted) as Y. fold r Room in Y.
     assert (E : count_rate = Q2R (vote_bet d) / H * Room / Q2R (count_bet d)).
-    { unfold count_rate. cbn [counts_per_vote r rules_of]. now rewrite Q2R_quotient, Q2R_mult, Q2R_quotient, !Q2R_count. }
+    { unfold count_rate. cbn [counts_per_vote r rules_of]. now rewrite Q2R_quotient, Q2R_mult, Q2R_quotient, !rational_real. }
     rewrite E. unfold count_loss, probed_errors. repeat split.
     - apply div_nonneg; [apply Rmult_le_pos; [apply div_nonneg|]|]; lra.
     - apply div_nonneg; nra.
@@ -227,7 +227,7 @@ Section Sound.
       - cbv beta. rewrite grown_plus. apply Rmult_le_compat; try (left; apply grown_pos).
         + cbn [gains r rules_of]. rewrite map_map. erewrite nth_error_nth by now apply map_nth_error, (nth_error_nth' _ 0%Z).
           cbv beta. rewrite <- Qmult_assoc. eapply Rle_trans; [apply grown_floor|].
-          rewrite Q2R_mult, Q2R_quotient, Q2R_count, Q2R_inject. now right.
+          rewrite Q2R_mult, Q2R_quotient, rational_real, Q2R_inject. now right.
         + now apply log_factor_sound, (vote_factor_positive r).
     Qed.
   End Probe.

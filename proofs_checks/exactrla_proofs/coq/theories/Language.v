@@ -5,7 +5,7 @@
     P holds of each of them. [ite P a b] is a if P holds, and b if it does not.
 
     The definitions come first, and they are all that a reader of a statement needs. The rest proves
-    the laws that the Python kernel takes for granted, from [empty_range] to [equals_for_equals],
+    the laws that the Python kernel takes for granted, from [empty_range] to [integers],
     and that a total is linear. *)
 
 From Coq Require Export Reals Lra Lia Classical.
@@ -202,6 +202,3 @@ Qed.
 
 Lemma integers a b : whole a -> whole b -> whole (a + b) /\ whole (a - b) /\ (a <= b \/ b + 1 <= a).
 Proof. auto using whole_plus, whole_minus, whole_gap. Qed.
-
-Lemma equals_for_equals (P : R -> Prop) a b : a = b -> P a -> P b.
-Proof. now intros ->. Qed.

@@ -1,9 +1,10 @@
 (** Inequalities for the exponential function.
 
-    [exp_tangent] and [exp_taylor] are the bounds that the proofs cite. Each inequality here holds
+    The tangent 1 + a <= exp a is the standard library's [exp_ineq1_le]. Each of the finer bounds holds
     at 0, and goes on holding because a derivative has the right sign ([nonpositive_slope_falls]). *)
 
-From ExactRLA Require Import Language.
+From Coq Require Import Reals Lra.
+Open Scope R_scope.
 
 (** * Derivatives *)
 
@@ -62,9 +63,6 @@ Ltac falls f a b :=
 
 (** * The inequalities *)
 
-Lemma exp_tangent a : 1 + a <= exp a.
-Proof. apply exp_ineq1_le. Qed.
-
 Lemma exp_monotone a b : a <= b -> exp a <= exp b.
 Proof. intros [H | ->]; [left; now apply exp_increasing | lra]. Qed.
 
@@ -77,7 +75,7 @@ Qed.
 Lemma exp_below_quadratic a : 0 <= a -> exp (- a) <= 1 - a + a * a / 2.
 Proof.
   intros. falls (fun x => exp (- x) + x - x * x / 2) 0 a.
-  - intros x _. pose proof (exp_tangent (- x)). lra.
+  - intros x _. pose proof (exp_ineq1_le (- x)). lra.
   - rewrite Ropp_0, exp_0 in falls. lra.
 Qed.
 
@@ -103,3 +101,19 @@ Proof.
   - replace (0 + 0 * 0 / 2) with 0 in falls by lra. rewrite exp_0, exp_plus in falls. rewrite exp_Ropp.
     pose proof (exp_pos (y * y / 2)). apply Rmult_le_reg_r with (exp (y * y / 2)); [| rewrite Rinv_l]; lra.
 Qed.
+
+(** * The series *)
+
+Definition exp_series (k : nat) (t : R) : R := sum_f_R0 (fun j => t ^ j / INR (fact j)) k.
+
+Lemma series_term_nonnegative t j : 0 <= t -> 0 <= t ^ j / INR (fact j).
+Proof. intros. apply Rmult_le_pos; [now apply pow_le | left; apply Rinv_0_lt_compat, INR_fact_lt_0]. Qed.
+
+Lemma exp_series_converges t : Un_cv (fun n => exp_series n t) (exp t).
+Proof.
+  intros e He. destruct (proj2_sig (exist_exp t) e He) as [n0 H]. exists n0. intros n Hn.
+  unfold exp_series. erewrite sum_eq; [apply (H n Hn) |]. intros. apply Rmult_comm.
+Qed.
+
+Lemma exp_series_below_exp k t : 0 <= t -> exp_series k t <= exp t.
+Proof. intros. apply sum_incr; [apply exp_series_converges | intro; now apply series_term_nonnegative]. Qed.

@@ -5,11 +5,7 @@
 
 From ExactRLA Require Import Language OutsideExponential.
 
-Definition exp_series (k : nat) (t : R) : R := sum_f_R0 (fun j => t ^ j / INR (fact j)) k.
 Definition poisson_cdf (k : nat) (t : R) : R := exp (- t) * exp_series k t.
-
-Lemma series_term_nonnegative t j : 0 <= t -> 0 <= t ^ j / INR (fact j).
-Proof. intros. apply Rmult_le_pos; [now apply pow_le | left; apply Rinv_0_lt_compat, INR_fact_lt_0]. Qed.
 
 Lemma poisson_cdf_nonnegative k t : 0 <= t -> 0 <= poisson_cdf k t.
 Proof.
@@ -69,15 +65,6 @@ Proof.
   - rewrite Rminus_0_r, Rplus_0_r, Rminus_eq_0, poisson_cdf_at_0 in falls.
     pose proof (poisson_cdf_falls k t (INR k)). pose proof (poisson_cdf_nonnegative k (INR k + INR k)). lra.
 Qed.
-
-Lemma exp_series_converges t : Un_cv (fun n => exp_series n t) (exp t).
-Proof.
-  intros e He. destruct (proj2_sig (exist_exp t) e He) as [n0 H]. exists n0. intros n Hn.
-  unfold exp_series. erewrite sum_eq; [apply (H n Hn) |]. intros. apply Rmult_comm.
-Qed.
-
-Lemma exp_series_below_exp k t : 0 <= t -> exp_series k t <= exp t.
-Proof. intros. apply sum_incr; [apply exp_series_converges | intro; now apply series_term_nonnegative]. Qed.
 
 (** Chernoff's step: shrinking the argument by a factor x shrinks the terms after the k-th by x^k. *)
 Lemma exp_series_remainder k x u : 0 <= x <= 1 -> 0 <= u -> exp (x * u) <= exp_series k (x * u) + x ^ k * exp u.

@@ -21,7 +21,7 @@ Theorem exponential_of_a_sum_proved : outside_exponential_of_a_sum.
 Proof. intros a b. pose proof (exp_pos a). rewrite exp_plus, exp_0. lra. Qed.
 
 Theorem tangent_to_the_exponential_proved : outside_tangent_to_the_exponential.
-Proof. intros a. pose proof (exp_tangent a). lra. Qed.
+Proof. intros a. pose proof (exp_ineq1_le a). lra. Qed.
 
 Theorem taylor_bounds_on_the_exponential_proved : outside_taylor_bounds_on_the_exponential.
 Proof. intros a ?%exp_taylor. lra. Qed.

@@ -91,7 +91,7 @@ Section Splitting.
     - intros y h t H. simpl. now destruct (decide_spec (label y = c)).
     - intros h t Ht. induction h as [| y h]; simpl.
       + apply Rplus_le_le_0_compat; [lra |]. apply total_nonnegative. intros x Hx%Hlaw.
-        pose proof (exp_tangent (t * law x)). cases; nra.
+        pose proof (exp_ineq1_le (t * law x)). cases; nra.
       + destruct (decide (label y = c)); [| assumption]. pose proof (exp_pos (t * law y)). by_cases.
     - induction h as [| y h IH]; simpl; intros H.
       + rewrite total_vanishes; [ring |]. intros x _. rewrite Rmult_0_l, exp_0. ring.

@@ -6,6 +6,8 @@
     - The tactic [to_reals] turns rational formulas into real ones. *)
 
 From Coq Require Import QArith Qminmax Qround Qreals Reals Lra Lia.
+From ExactRLA Require Spec.
+From ExactRLA Require Export OutsideExponential.
 Open Scope R_scope.
 
 Definition rational (n : N) : Q := inject_Z (Z.of_N n).
@@ -24,6 +26,8 @@ Lemma Q2R_whole z : Q2R (z # 1) = IZR z.
 Proof. unfold Q2R. simpl. field. Qed.
 Lemma Q2R_inject z : Q2R (inject_Z z) = IZR z.
 Proof. apply Q2R_whole. Qed.
+Lemma rational_real n : Q2R (rational n) = Spec.real n.
+Proof. apply Q2R_inject. Qed.
 Lemma Q2R_reduced x : Q2R (Qred x) = Q2R x.
 Proof. apply Qeq_eqR, Qred_correct. Qed.
 Lemma Qle_bool_real x y : (x <=? y)%Q = true <-> Q2R x <= Q2R y.
@@ -49,9 +53,6 @@ Ltac split_checks :=
   | H : Qlt_bool _ _ = true |- _ => apply Qlt_bool_real in H
   end.
 Ltac to_reals := split_checks; unfold rational in *; autorewrite with to_reals in *.
-
-Lemma exp_le x y : x <= y -> exp x <= exp y.
-Proof. intros [H| ->]; [left; now apply exp_increasing|lra]. Qed.
 
 Lemma le_div x y z : 0 < z -> x * z <= y <-> x <= y / z.
 Proof. intros H. replace y with (y / z * z) at 1 by (field; lra). split; nra. Qed.
@@ -96,35 +97,24 @@ Definition decay_above (x : Q) : Q :=
   let growth := series rounded 400 0 (Zpos grain) in
   if ((0 <=? rounded)%Q && (0 <? growth)%Z)%bool then (inject_Z (Zpos grain) / inject_Z growth)%Q else 1%Q.
 
-Section Taylor.
-  Variable x : R.
-  Hypothesis nonneg : 0 <= x.
-
-  Definition taylor_term (j : nat) : R := / INR (fact j) * x ^ j.
-
-  Lemma taylor_term_nonneg j : 0 <= taylor_term j.
-  Proof. apply Rmult_le_pos; [left; apply Rinv_0_lt_compat, INR_fact_lt_0|now apply pow_le]. Qed.
-
-  Lemma taylor_below j : sum_f_R0 taylor_term j <= exp x.
-  Proof. apply sum_incr; [|apply taylor_term_nonneg]. unfold exp. now destruct (exist_exp x). Qed.
-End Taylor.
+Local Notation taylor_term x j := (x ^ j / INR (fact j)).
 
 Lemma series_below x g fuel : 0 <= Q2R x -> 0 <= g -> forall j term,
   IZR term <= g * taylor_term (Q2R x) j ->
   IZR (series x fuel (Z.of_nat j) term)
-  <= g * (exp (Q2R x) - sum_f_R0 (taylor_term (Q2R x)) j + taylor_term (Q2R x) j).
+  <= g * (exp (Q2R x) - exp_series j (Q2R x) + taylor_term (Q2R x) j).
 Proof.
   intros Hx Hg. induction fuel as [|fuel IH]; intros j term H;
-    pose proof (taylor_below _ Hx j); pose proof (taylor_term_nonneg _ Hx j); cbn [series]; [nra|].
+    pose proof (exp_series_below_exp j _ Hx); pose proof (series_term_nonnegative _ j Hx); cbn [series]; [nra|].
   destruct term as [|p|p]; try nra. rewrite plus_IZR.
   replace (Z.of_nat j + 1)%Z with (Z.of_nat (S j)) by lia.
-  eapply Rle_trans; [apply Rplus_le_compat; [exact H|apply IH]|cbn [sum_f_R0]; lra].
+  eapply Rle_trans; [apply Rplus_le_compat; [exact H|apply IH]|unfold exp_series; cbn [sum_f_R0]; lra].
   eapply Rle_trans; [apply quotient_below; lia|]. rewrite !mult_IZR, <- INR_IZR_INZ.
   assert (0 < INR (S j)) by (apply lt_0_INR; lia). pose proof (INR_fact_lt_0 j).
   assert (0 < IZR (QDen x)) by now apply IZR_lt.
   apply Rle_trans with (IZR (Zpos p) * (Q2R x / INR (S j))); [right; unfold Q2R; field; lra|].
   eapply Rle_trans; [apply Rmult_le_compat_r, H; apply le_div; lra|].
-  right. unfold taylor_term. rewrite fact_simpl, mult_INR. cbn [pow]. field. lra.
+  right. rewrite fact_simpl, mult_INR. cbn [pow]. field. lra.
 Qed.
 
 Lemma decay_above_spec x : 0 <= Q2R x -> exp (- Q2R x) <= Q2R (decay_above x).
@@ -134,10 +124,10 @@ Proof.
   assert (Hr : Q2R r <= Q2R x).
   { apply (div_le (IZR (Qnum r)) _ _ Hg). cbn [Qnum r]. rewrite <- Q2R_inject.
     eapply Rle_trans; [apply Qle_Rle, Qfloor_le|]. to_reals. apply Rmult_le_compat_r, Rmin_l. lra. }
-  clearbody r. destruct (_ && _)%bool eqn:E; to_reals; [|rewrite <- exp_0; apply exp_le; lra].
+  clearbody r. destruct (_ && _)%bool eqn:E; to_reals; [|rewrite <- exp_0; apply exp_monotone; lra].
   apply Z.ltb_lt, IZR_lt in H0. apply le_div; [easy|].
   pose proof (series_below r (IZR (Zpos g)) fuel H (Rlt_le _ _ Hg) 0 (Zpos g)) as below.
-  unfold taylor_term in below. simpl in below. specialize (below ltac:(lra)). apply exp_le in Hr.
+  unfold exp_series in below. simpl in below. specialize (below ltac:(lra)). apply exp_monotone in Hr.
   rewrite exp_Ropp, Rmult_comm. apply div_le; [apply exp_pos|nra].
 Qed.
 

@@ -5,12 +5,11 @@
     number in docs/findings.md. An answer of the wrong kind ends the audit as Inconclusive. *)
 
 From Coq Require Import Bool List QArith Qminmax FMapPositive MSetPositive.
-From ExactRLA Require Import Spec GameLedger PaperArithmetic PaperDesign.
+From ExactRLA Require Import Spec GameSums GameLedger PaperArithmetic PaperDesign.
 Import ListNotations.
 Open Scope Q_scope.
 
 Definition key (i : nat) : positive := Pos.of_succ_nat i.
-Definition total (counts : list N) : N := fold_right N.add 0%N counts.
 
 (** ** CheckManifest, for one batch. It compares squares, as (1 + Δ₀)² = 1 + Δ. *)
 

@@ -120,7 +120,7 @@ Section Collisions.
     unnoticed j (sighted seen i x position) <= unnoticed j seen * y ^ repeats b x.
   Proof.
     intros Hb Hx Hs. pose proof y_range. pose proof (misses_range q j q_range).
-    assert (0 <= - ln y) by (pose proof (exp_above_line (ln y)) as L; rewrite exp_ln in L; lra).
+    assert (0 <= - ln y) by (pose proof (exp_ineq1_le (ln y)) as L; rewrite exp_ln in L; lra).
     set (gain i' x' := one_if ((i' =? i)%nat && (x' =? x)%positive) * - ln y).
     assert (each : forall b' i' x', 0 <= INR (repeats b' x') * gain i' x').
     { intros. apply Rmult_le_pos, Rmult_le_pos; [apply pos_INR|apply one_if_range|easy]. }
@@ -128,7 +128,7 @@ Section Collisions.
     { eapply Rle_trans, (term_le_sum _ _ (i, b)); [|intros; apply sum_nonneg|]; auto.
       eapply Rle_trans, (term_le_sum _ _ x); auto. unfold gain. simpl. rewrite Nat.eqb_refl, Pos.eqb_refl. simpl.
       lra. }
-    rewrite <- Rpower_pow by lra. unfold unnoticed, Rpower. rewrite <- exp_plus. apply exp_le.
+    rewrite <- Rpower_pow by lra. unfold unnoticed, Rpower. rewrite <- exp_plus. apply exp_monotone.
     rewrite (over_excess_plus (fun i' x' => ln (misses j (sighting seen i' x')))
       (fun i' x' => ln (misses j (sighting (sighted seen i x position) i' x'))) gain); [lra|].
     intros i' x'. unfold gain. rewrite sighting_sighted.

@@ -13,9 +13,6 @@ Definition ballot_count (b : batch) : N := N.of_nat (length (paper b)).
 Notation m := (fun b => size (rows b)).
 Notation n := (fun b => size (paper b)).
 
-Lemma rational_real k : Q2R (rational k) = real k.
-Proof. apply Q2R_inject. Qed.
-
 Lemma Theta_spec t : 0 <= Q2R t -> exists r, 1 <= r /\ 1 + Q2R t <= r * r /\ Q2R (Theta t) = (r - 1) / (r + 1).
 Proof.
   intros H. unfold Theta. destruct (root_above_spec (1 + t)) as [? ?]. set (r := root_above _) in *. clearbody r.
@@ -126,8 +123,9 @@ Section Manifest.
         apply (bound (fun b => Rmax (n b) (m b / (1 + δ)))); [lra|]. intros b (? & ? & ? & G)%each. to_reals.
         set (v := size (rows b) / (1 + δ)).
         assert (E : size (rows b) = (1 + δ) * v) by (unfold v; field; lra). clearbody v.
-        assert (0 <= v) by nra. unfold Rmax.
-        destruct (Rle_dec _ _), (is_bad b); try specialize (G eq_refl); repeat split; try nra; rewrite thin, E in *;
+        repeat match goal with H : context [p] |- _ => clear H | H : context [sum] |- _ => clear H end.
+        clear Hz Er. assert (0 <= v) by nra. unfold Rmax.
+        destruct (Rle_dec _ _), (is_bad b); try specialize (G eq_refl); repeat split; try lra; rewrite ?thin, E in *;
           nra.
     - rewrite <- (Rmult_1_r (_ * p / _)).
       apply (bound (fun b => if is_bad b then m b else n b)); [lra|]. intros b (? & ? & ? & G)%each. to_reals.

@@ -21,14 +21,11 @@ Proof.
   assert ((1 - 2 * q) ^ j <= (1 - q) ^ j) by (apply pow_incr; lra). lra.
 Qed.
 
-Lemma exp_above_line x : 1 + x <= exp x.
-Proof. apply exp_ineq1_le. Qed.
-
 Lemma power_below_exp x j : x <= 1 -> (1 - x) ^ j <= exp (- (INR j * x)).
 Proof.
   intros H. induction j as [|j IH]; [simpl; rewrite Rmult_0_l, Ropp_0, exp_0; lra|].
   rewrite S_INR. replace (- _) with (- x + - (INR j * x)) by ring. rewrite exp_plus. simpl.
-  pose proof (exp_above_line (- x)). apply Rmult_le_compat; try apply pow_le; lra.
+  pose proof (exp_ineq1_le (- x)). apply Rmult_le_compat; try apply pow_le; lra.
 Qed.
 
 (** A label on d + 1 ballots is at least as easy to catch as d separate pairs. *)
@@ -53,23 +50,23 @@ Proof.
   assert (small : forall j, INR (S j) * q * Rsqr ((1 - q) ^ j) <= 1 / 2).
   { intros j. rewrite S_INR. pose proof (pos_INR j). unfold Rsqr. rewrite <- pow_add.
     pose proof (power_below_exp q (j + j) ltac:(lra)) as P. rewrite plus_INR, exp_Ropp, <- Rmult_1_l in P.
-    apply le_div in P; [|apply exp_pos]. pose proof (exp_above_line ((INR j + INR j) * q)).
+    apply le_div in P; [|apply exp_pos]. pose proof (exp_ineq1_le ((INR j + INR j) * q)).
     assert (0 <= (1 - q) ^ (j + j)) by (apply pow_le; lra). nra. }
   assert (Rsqr ((1 - q) ^ k) - (1 - 2 * q) ^ k <= q / 2).
   { destruct k as [|j]; [unfold Rsqr; simpl; lra|]. specialize (gap j). specialize (small j). nra. }
   assert (Rsqr (1 - exp (- (INR k * q))) <= Rsqr (1 - (1 - q) ^ k)).
   { pose proof (power_below_exp q k ltac:(lra)). pose proof (pos_INR k).
-    pose proof (exp_le (- (INR k * q)) 0 ltac:(nra)) as one. rewrite exp_0 in one. apply Rsqr_incr_1; lra. }
+    pose proof (exp_monotone (- (INR k * q)) 0 ltac:(nra)) as one. rewrite exp_0 in one. apply Rsqr_incr_1; lra. }
   assert (ln (misses_pair q k) <= q / 2 - Rsqr (1 - exp (- (INR k * q)))).
-  { pose proof (exp_above_line (ln (misses_pair q k))) as L. rewrite exp_ln in L by lra.
+  { pose proof (exp_ineq1_le (ln (misses_pair q k))) as L. rewrite exp_ln in L by lra.
     unfold misses_pair, Rsqr in *. lra. }
-  rewrite <- (exp_ln 2), <- exp_plus by lra. apply exp_le. pose proof ln_lt_2. nra.
+  rewrite <- (exp_ln 2), <- exp_plus by lra. apply exp_monotone. pose proof ln_lt_2. nra.
 Qed.
 
 Lemma exp_below_chord x : 0 <= x <= 1 -> exp x <= 1 + 2 * x.
 Proof.
-  intros H. pose proof (exp_pos x) as P. pose proof (exp_above_line (- x)) as L.
-  pose proof (exp_above_line (1 - x)) as U.
+  intros H. pose proof (exp_pos x) as P. pose proof (exp_ineq1_le (- x)) as L.
+  pose proof (exp_ineq1_le (1 - x)) as U.
   apply Rmult_le_compat_r with (r := exp x) in L, U; try lra. rewrite <- exp_plus in L, U.
   rewrite Rplus_opp_l, exp_0 in L. replace (1 - x + x) with 1 in U by ring. pose proof exp_le_3. nra.
 Qed.
@@ -87,7 +84,7 @@ Proof.
     unfold id, mult_fct, div_fct in Q. specialize (Q ltac:(lra)). unfold Rsqr in *.
     match type of Q with derivable_pt_lim _ _ ?slope => replace (_ * _ / (t * t)) with slope by (field; lra) end.
     exact Q.
-  - pose proof (exp_below_chord t ltac:(lra)). pose proof (exp_le (- t) 0 ltac:(lra)) as one. rewrite exp_0 in one.
+  - pose proof (exp_below_chord t ltac:(lra)). pose proof (exp_monotone (- t) 0 ltac:(lra)) as one. rewrite exp_0 in one.
     assert (1 <= (1 + 2 * t) * exp (- t)) by (rewrite exp_Ropp; apply le_div; [apply exp_pos|lra]).
     assert (0 <= (1 - exp (- t)) * ((1 + 2 * t) * exp (- t) - 1) / Rsqr t) by (apply le_div; unfold Rsqr; nra). nra.
 Qed.

@@ -38,8 +38,8 @@ Section Reweighting.
   Local Ltac termwise :=
     unfold V, on, on_bad; repeat (rewrite <- sum_scale || rewrite <- sum_minus || rewrite <- sum_plus);
     (apply sum_le || apply sum_nonneg); intros x Hx;
-    destruct (signs x Hx) as (? & ? & ?), (between x Hx) as (? & ?);
-    assert (0 <= v x) by nra; destruct (bad x); simpl; nra.
+    generalize (signs x Hx), (between x Hx); clear - ranges; intros (? & ? & ?) (? & ?);
+    assert (0 <= v x) by nra; destruct (bad x); simpl; lra || nra.
 
   Let V_positive : 0 < V.
   Proof. assert (sum items m <= (1 + delta) * V) by termwise. nra. Qed.

@@ -194,12 +194,12 @@ Section Sample.
     assert (0 <= Q2R hits) by (rewrite Eh; apply div_nonneg; lra).
     assert (Hh : 0 <= Q2R hit <= 1 - exp (- (c / Q2R most))).
     { unfold hit. rewrite <- Eh. autorewrite with to_reals. pose proof (decay_above_spec hits ltac:(easy)).
-      pose proof (exp_le (- Q2R hits) 0 ltac:(lra)) as one. rewrite exp_0 in one.
+      pose proof (exp_monotone (- Q2R hits) 0 ltac:(lra)) as one. rewrite exp_0 in one.
       split; [apply Rmax_l|apply Rmax_lub; lra]. }
     clearbody hit hits. eapply Rle_trans, finds. apply Rmult_le_compat_l; [lra|].
     eapply Rle_trans, decay_above_spec; rewrite (Q2R_mult _ (hit * hit)), (Q2R_mult _ most), (Q2R_mult hit);
       [|apply Rmult_le_pos; apply Rmult_le_pos; lra].
-    apply exp_le, Ropp_le_contravar. replace (real _ * q) with (c / n) by (unfold c, q; field; lra).
+    apply exp_monotone, Ropp_le_contravar. replace (real _ * q) with (c / n) by (unfold c, q; field; lra).
     apply Rle_trans with (Q2R (kappa rules) * n * Rsqr (1 - exp (- (c / n))));
       [|apply Rmult_le_compat_r; [apply Rle_0_sqr|lra]].
     rewrite !Rmult_assoc. apply Rmult_le_compat_l; [easy|].

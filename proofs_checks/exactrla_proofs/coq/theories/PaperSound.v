@@ -13,11 +13,6 @@ From ExactRLA Require Import Spec Game GameLedger PaperArithmetic PaperDesign Pa
 Import ListNotations.
 Open Scope R_scope.
 
-Lemma real_total counts : real (total counts) = sum counts real.
-Proof.
-  induction counts as [|c l IH]; [easy|]. simpl. rewrite <- IH. unfold real. now rewrite N2Z.inj_add, plus_IZR.
-Qed.
-
 Lemma sum_of_counts (cards : batch -> list card) e f :
   sum e (fun b => f b (real (N.of_nat (length (cards b))))) = sum e (fun b => f b (size (cards b))).
 Proof. apply sum_ext. intros. now rewrite real_of_nat. Qed.
@@ -100,13 +95,15 @@ Section Cases.
       assert (Heta : Q2R (1 + eta d) = (1 + Q2R (upper d (Delta d))) * stretch)
         by (unfold eta, stretch; autorewrite with to_reals; ring).
       assert (Hs : sum e m <= stretch * sum e n /\ 1 <= stretch).
-      { apply div_le in Htau; [|easy]. pose proof (Rmax_l (Q2R (epsilon d)) (Q2R (tau d))).
+      { apply div_le in Htau; [|easy]. clear - Htau range HN HM.
+        pose proof (Rmax_l (Q2R (epsilon d)) (Q2R (tau d))).
         pose proof (Rmax_r (Q2R (epsilon d)) (Q2R (tau d))).
         assert (sum e m <= stretch * sum e n /\ sum e n <= stretch * sum e m) by (unfold stretch; split; nra).
         split; nra. }
-      eapply bounded_weakly, duplicates_hold; eauto; rewrite ?HW, ?Heta; try (congruence || nra).
+      eapply bounded_weakly, duplicates_hold; eauto; rewrite ?HW, ?Heta; try (congruence || lra || (clear - Hs HU; nra)).
       + autorewrite with to_reals. rewrite rational_real, total_rows. lra.
       + intros b [_ Hb]%trusted. unfold row_count. rewrite real_of_nat. fold (size (rows b)).
+        clear - Hb Hs HU HN HM.
         apply -> div_le; [|apply Rmult_lt_0_compat; nra]. eapply Rle_trans; [exact Hb|].
         replace (size (rows b)) with (size (rows b) / sum e m * sum e m) at 1 by (field; lra).
         assert (0 <= size (rows b) / sum e m * (1 + Q2R (upper d (Delta d))))

@@ -15,7 +15,6 @@ Open Scope R_scope.
 Section Stages.
   Variables (d : design) (replan : N -> option design) (t : tabulation) (coarse : list N) (e : election).
   Hypothesis sizes_are_rows : sizes t = map row_count e.
-  Local Notation risk_at := (risk_from (paper_auditor d replan t coarse) e).
   Local Notation bounded := (bounded d replan t coarse e).
 
   Lemma bounded_nonneg now c : bounded now c -> 0 <= c.
@@ -90,7 +89,7 @@ Section Stages.
     apply Rle_trans with ((1 - p) * c).
     2:{ unfold real. rewrite N2Z.inj_succ, succ_IZR. fold (real draws).
         replace (- _) with (- p + - (real draws * p)) by ring.
-        rewrite exp_plus. fold c. pose proof (exp_above_line (- p)). nra. }
+        rewrite exp_plus. fold c. pose proof (exp_ineq1_le (- p)). nra. }
     destruct (escape c) as [less|]; try lra. eapply Rle_trans, Rlt_le, less. apply over_batches_le. intros i Hi.
     cbn [step paper_auditor next_stage]. pose proof (one_if_range (is_bad d (batch_at e i))).
     destruct (PositiveSet.mem (key i) uncounted) eqn:due.
