@@ -6,7 +6,8 @@ from importlib import import_module
 from inspect import cleandoc
 from typing import Literal
 
-from exactrla.exact.errors import InputError
+from exactrla.exact.errors import InputError, KindError
+from exactrla.exact.numbers import quoted
 from exactrla.exact.progress import tracked
 from exactrla_proofs.checking import Proof, proved, steps
 from exactrla_proofs.coq.theorems import HAND_WRITTEN, HandWritten
@@ -15,6 +16,7 @@ from exactrla_proofs.guards.examples import example
 from exactrla_proofs.kernel.rules import LAWS, ProofError, Theorem
 from exactrla_proofs.notation import written
 from exactrla_proofs.proofs.tactics import forget
+from exactrla_proofs.selection import asked_for
 from exactrla_proofs.statements.case import Case
 
 _REASONING = ("z3", "sympy", "outside", *LAWS)
@@ -199,15 +201,17 @@ def _check_instances(theorem: HandWritten) -> Report:
 
 def known(ids: Iterable[str]) -> list[str]:
     """The ids without repeats. An unknown one is bad input."""
-    wanted, every = list(dict.fromkeys(ids)), [*STATEMENTS, *HAND_WRITTEN]
+    wanted, every = asked_for(ids, "ids"), [*STATEMENTS, *HAND_WRITTEN]
     for each in wanted:
         if each not in every:
-            raise InputError(f"there is no statement {each!r}; the statements are {', '.join(every)}")
+            raise InputError(f"there is no statement {quoted(each)}; the statements are {', '.join(every)}")
     return wanted
 
 
 def prove(ids: Iterable[str] = (), *, progress: Callable[[str], None] | None = None) -> list[Report]:
     """Check the statements with these ids, or all of them, against the formulas as they are now."""
+    if progress is not None and not callable(progress):
+        raise KindError(f"progress: {quoted(progress)} is not a function")
     offered = [*STATEMENTS, *(each.id for each in HAND_WRITTEN.values() if each.instances)]
     wanted = known(ids) or offered
     if needing := [each for each in wanted if each not in offered]:

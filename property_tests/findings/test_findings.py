@@ -4,6 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 
+from exactrla import InputError
 from exactrla.bounds import formulas
 from exactrla.sequential.domination import worst_rejection_chance
 from exactrla_proofs.findings import report, risk, tables
@@ -73,6 +74,17 @@ def test_a_failing_witness_gives_exit_1(cli, monkeypatch):
     monkeypatch.setattr(report, "FINDINGS", [replace(FINDINGS[0], witness=lambda: Evidence(False, {}))])
     status, out, _ = cli("findings")
     assert (status, "NOT REPRODUCED" in out) == (1, True)
+
+
+@pytest.mark.parametrize("names", ["18", [18], iter(["18"]), "manifest-not-dominant"])
+def test_one_finding_may_be_named_in_any_way(names):
+    assert [finding.number for finding, _ in report.run_findings(names)] == [18]
+
+
+@pytest.mark.parametrize("names", [None, 18, b"\x01", [None], [["18"]], [True], ""])
+def test_names_of_another_kind_are_bad_input(names):
+    with pytest.raises(InputError, match=r"is not a list of names|no finding is called"):
+        report.run_findings(names)
 
 
 def test_an_unknown_finding_is_bad_input(cli):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 import z3
 
+from exactrla import InputError
 from exactrla_proofs import outside, registry
 from exactrla_proofs.instances import catalogue
 from exactrla_proofs.kernel.rules import Outside, assume, cite
@@ -92,6 +93,22 @@ def test_an_unknown_id_is_bad_input(cli):
     status, out, err = cli("prove", "theorem-8")
     assert (status, out) == (2, "")
     assert "'theorem-8'" in err and "theorem-7" in err
+
+
+@pytest.mark.parametrize("ids", ["lemma-2", {"lemma-2"}, iter(["lemma-2", "lemma-2"])])
+def test_one_id_may_be_given_in_any_way(ids):
+    assert [report.id for report in prove(ids)] == ["lemma-2"]
+
+
+@pytest.mark.parametrize("ids", [None, 2, b"lemma-2", [None], [["lemma-2"]], ""])
+def test_ids_of_another_kind_are_bad_input(ids):
+    with pytest.raises(InputError, match=r"is not a list of names|there is no statement"):
+        prove(ids)
+
+
+def test_progress_that_cannot_be_called_is_bad_input():
+    with pytest.raises(InputError, match="progress: 'True' is not a function"):
+        prove(["lemma-2"], progress=True)
 
 
 def test_exported_steps_run_in_a_plain_solver(cli, tmp_path):

@@ -1,6 +1,6 @@
 """Running the witnesses, and writing up what they show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from textwrap import fill
 from typing import TypeAlias
 
@@ -8,6 +8,7 @@ from exactrla.exact.errors import InputError
 from exactrla.exact.numbers import quoted
 from exactrla_proofs.findings.catalogue import FINDINGS
 from exactrla_proofs.findings.finding import Evidence, Finding
+from exactrla_proofs.selection import asked_for
 
 Report: TypeAlias = list[tuple[Finding, Evidence]]
 
@@ -40,13 +41,14 @@ a witness is not reproduced. In Python, call `exactrla_proofs.findings.report.ru
 output of `exactrla findings --markdown`."""
 
 
-def run_findings(names: Sequence[str] = ()) -> Report:
+def run_findings(names: Iterable[str | int] = ()) -> Report:
     """Run the witnesses of the findings with these ids or numbers, or of all of them."""
+    wanted = asked_for(names, "names")
     known = {name: finding for finding in FINDINGS for name in (finding.id, str(finding.number))}
-    if unknown := [name for name in names if name not in known]:
+    if unknown := [name for name in wanted if name not in known]:
         ids = ", ".join(finding.id for finding in FINDINGS)
         raise InputError(f"no finding is called {quoted(unknown[0])}; give its number, or one of {ids}")
-    chosen = dict.fromkeys(known[name] for name in names) or FINDINGS
+    chosen = dict.fromkeys(known[name] for name in wanted) or FINDINGS
     return [(finding, finding.witness()) for finding in chosen]
 
 
