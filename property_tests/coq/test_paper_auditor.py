@@ -11,7 +11,7 @@ from auditor.faulty import DESIGNS, ROWS, W, election
 from exactrla import plan, read_design
 from exactrla.attack.player import Player
 from exactrla.attack.scenario import Label, Scenario, batch_of
-from exactrla.auditor.game import Verdict
+from exactrla.auditor.game import Reading, Verdict
 from exactrla.auditor.machine import Limits
 from exactrla.design.soundness import failures
 from exactrla_proofs.coq import axioms, build, paper, transcripts
@@ -58,6 +58,16 @@ def test_a_shipped_auditor_that_stops_early_is_noticed():
     )
     assert (cut.agreed, cut.consistent) == (len(moves) - 1, None)
     assert skipped.agreed < len(moves) - 2 and skipped.consistent is None
+
+
+def test_votes_that_nobody_read_cannot_confirm():
+    """A shipped auditor that read one ballot of a hand tally, and only the imprints of the others."""
+    honest = Scenario([batch_of({Label(W, (W,)): rows}) for rows in ROWS], pairs=2)
+    auditor = honest.auditor(DESIGNS[-1])
+    (*moves, last), _ = audited(auditor, honest, Random(1))
+    unread = [(asked, got._replace(leads=None) if isinstance(got, Reading) else got) for asked, got in moves]
+    (played,) = transcripts.play(paper.THEORIES, [paper.transcript(auditor, [*unread, last])])
+    assert (played.agreed, played.consistent) == (len(moves) + 1, False)
 
 
 def accepted(designs):

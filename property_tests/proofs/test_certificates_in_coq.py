@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from exactrla import InputError
 from exactrla.cli.main import main
 from exactrla_proofs.coq import certificates
 from exactrla_proofs.coq.generated import Development
@@ -73,6 +74,14 @@ def test_coq_refuses_unsound_numbers(name, key, change, development):
     proof = certificates.prove(json.dumps(document), development)
     assert proof.theorems == ()
     assert "Coq refused Scratch.v" in proof.problems[0]
+
+
+@pytest.mark.parametrize("block", ["1 + 1", True, 1.5, [1], None])
+def test_a_block_is_never_read_as_coq_code(block, development):
+    document = json.loads(CERTIFICATES["joint-direct"].read_text(encoding="utf-8"))
+    document["parameters"]["blocks"] = [block]
+    with pytest.raises(InputError, match="is not a whole number"):
+        certificates.prove(json.dumps(document), development)
 
 
 def test_the_command_adds_coq_to_checked_by(capsys):

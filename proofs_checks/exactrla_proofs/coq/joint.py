@@ -7,7 +7,7 @@ from exactrla.bounds.models import Model
 from exactrla.joint.auditor import JointAuditor
 from exactrla.joint.design import JointDesign
 from exactrla_proofs.coq import transcripts
-from exactrla_proofs.coq.transcripts import MODELS, Move, Transcript, listed, naturals, rational
+from exactrla_proofs.coq.transcripts import MODELS, Move, Transcript, naturals, rational, whole_numbers
 
 _METHODS = {"direct": "Direct", "comparison": "Comparison", "polling": "Polling"}
 
@@ -15,7 +15,7 @@ _METHODS = {"direct": "Direct", "comparison": "Comparison", "polling": "Polling"
 def design_term(design: JointDesign) -> str:
     """A term of type `joint_design`."""
     rates = map(rational, (design.risk_limit, design.vote_bet, design.count_bet, design.group_bet))
-    return f"(JointDesign {_METHODS[design.method]} {' '.join(rates)} {listed(design.blocks, 'Z')})"
+    return f"(JointDesign {_METHODS[design.method]} {' '.join(rates)} {whole_numbers(design.blocks, 'Z')})"
 
 
 def transcript(auditor: JointAuditor, moves: Sequence[Move]) -> Transcript:

@@ -8,7 +8,7 @@ from exactrla.auditor.sampling import standard_draw_limit
 from exactrla.design import sizing
 from exactrla.design.parameters import Design
 from exactrla_proofs.coq import transcripts
-from exactrla_proofs.coq.transcripts import MODELS, Move, Transcript, listed, rational
+from exactrla_proofs.coq.transcripts import MODELS, Move, Transcript, rational, whole_numbers
 
 THEORIES = ("PaperDesign", "PaperAuditor")
 
@@ -58,7 +58,8 @@ def transcript(auditor: Auditor, moves: Sequence[Move]) -> Transcript:
     """These moves, for the twin of this auditor."""
     design = design_term(auditor.design, auditor.limits)
     tabulation = transcripts.tabulation(auditor.sizes, auditor.leads)
-    term = f"paper_auditor {design} {_replan(auditor, moves)} {tabulation} {listed(auditor.coarse, 'N')}"
+    coarse = whole_numbers(auditor.coarse, "N")
+    term = f"paper_auditor {design} {_replan(auditor, moves)} {tabulation} {coarse}"
     return Transcript(term, moves, auditor.cvr, len(auditor.leads))
 
 

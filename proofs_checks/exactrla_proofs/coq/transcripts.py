@@ -8,6 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from exactrla.auditor import game
 from exactrla.auditor.game import Leads, Lookup, NoBallot, Observation, Reading, Request, Retrieval
+from exactrla.election.scores import MISSING_LEAD
+from exactrla.exact.errors import InputError
+from exactrla.exact.numbers import quoted
 from exactrla_proofs.coq import build
 from exactrla_proofs.coq.sources import CoqError
 
@@ -52,14 +55,22 @@ def listed(items: Iterable[object], scope: str) -> str:
     return "(concat [" + ";\n".join(pieces) + f"])%{scope}"
 
 
+def whole_numbers(numbers: Iterable[int], scope: str) -> str:
+    """A Coq list of whole numbers. Anything else is refused, since Coq would read it as code."""
+    values = list(numbers)
+    if strays := [each for each in values if type(each) is not int]:
+        raise InputError(f"{quoted(strays[0])} is not a whole number")
+    return listed(values, scope)
+
+
 def naturals(values: Iterable[int]) -> str:
-    """A term of type `list N`, for `play`. Coq reads it much faster than `listed(values, "N")`."""
-    return f"(map GameTranscripts.natural {listed(values, 'uint63')})"
+    """A term of type `list N`, for `play`. Coq reads it much faster than `whole_numbers(values, "N")`."""
+    return f"(map GameTranscripts.natural {whole_numbers(values, 'uint63')})"
 
 
 def tabulation(sizes: Sequence[int], leads: Sequence[int]) -> str:
     """A term of the specification's type `tabulation`, for `play`."""
-    return f"(Tabulation {naturals(sizes)} {listed(leads, 'Z')})"
+    return f"(Tabulation {naturals(sizes)} {whole_numbers(leads, 'Z')})"
 
 
 class _Writer:
@@ -79,7 +90,9 @@ class _Writer:
         return numbers.setdefault(value, len(numbers))
 
     def _votes(self, leads: Leads | None) -> str:
-        return self._named("[" + "; ".join(_VOTES[lead] for lead in leads or ()) + "] : votes")
+        """Votes that nobody read are taken at their worst, so that they cannot help to confirm."""
+        read = (MISSING_LEAD,) * self._pairs if leads is None else leads
+        return self._named("[" + "; ".join(_VOTES[lead] for lead in read) + "] : votes")
 
     def _optional(self, leads: Leads | None) -> str:
         return self._named("@None votes" if leads is None else f"Some {self._votes(leads)}")
