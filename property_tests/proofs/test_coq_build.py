@@ -61,9 +61,16 @@ def test_a_refusal_stops_only_what_needs_the_file_and_is_not_kept(compiles):
 
 
 @pytest.mark.coq
-def test_running_out_of_time_is_a_failure():
-    with pytest.raises(CoqError, match="did not finish"):
-        build.run("Goal True. do 1000000 do 1000000 idtac. Abort.", timeout=0.5)
+@pytest.mark.parametrize("name", ["Low.vo", "printed", "digest"])
+def test_a_damaged_entry_is_made_again(name, compiles):
+    source = {"Low": "Compute 1 + 1."}.get
+    path = build.compiled(["Low"], source=source)["Low"].with_name(name)
+    whole = path.read_bytes()
+    for damage in (path.unlink, lambda: path.write_bytes(whole[:-3])):
+        damage()
+        build.compiled(["Low"], source=source)
+        assert path.read_bytes() == whole
+    assert compiles == ["Low"] * 3
 
 
 def test_only_old_entries_are_dropped(compiles):
@@ -155,6 +162,8 @@ def test_make_passes_only_with_listed_axioms(text, expected, tmp_path):
         done = subprocess.run(["make", target], cwd=tmp_path, capture_output=True, check=False)
         assert (done.returncode == 0) == (expected is not None), done.stderr
     assert expected is None or (tmp_path / "axioms.txt").read_text().split() == expected
+    (tmp_path / axioms.LIST.name).unlink()
+    assert subprocess.run(["make"], cwd=tmp_path, capture_output=True, check=False).returncode != 0
 
 
 @pytest.mark.coq

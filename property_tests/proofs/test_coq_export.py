@@ -80,7 +80,8 @@ def test_hand_written_coq_can_apply_a_generated_theorem(everything):
           intros K P Q f bound ? ? ? ? small.
           rewrite as_ite, (total_ext K K (fun i => Rabs (P i - Q i)) _ eq_refl (fun i => as_ite _)).
           apply lemma_2; auto. intros i range. rewrite <- as_ite. auto.
-        Qed."""
+        Qed.""",
+        source=Development().text_of,
     )
 
 
@@ -123,6 +124,11 @@ def coq_on(monkeypatch):
     forget()
 
 
+def is_refused_by_the_checker(report):
+    """Coq read the derivation, and its checker did not accept it."""
+    return report.reason.startswith("Coq refused Proved.v") and "check results" in report.reason
+
+
 @pytest.mark.coq
 def test_each_kind_of_step_has_a_certificate(coq_on):
     """A square, a root, a quotient, a conditional, a denied equation, the linearity of a sum, and sympy."""
@@ -156,7 +162,8 @@ def test_a_lie_of_z3_is_reported_as_not_checked(coq_on, monkeypatch):
 def test_coq_refuses_when_the_certificate_lies_too(claim, coq_on, monkeypatch):
     monkeypatch.setattr(solver, "entails", lambda *_: "; a lie")
     monkeypatch.setattr(simplex, "contradiction", lambda rows: dict.fromkeys(range(1, len(rows)), fmpq(1)))
-    assert coq_on(claim, [a >= 0]).reason.startswith("Coq refused Proved.v")
+    assert is_refused_by_the_checker(coq_on(claim, [a >= 0]))
+    assert not Development(["made-up"])._saved_proofs.exists()
 
 
 @pytest.mark.coq
@@ -164,7 +171,7 @@ def test_coq_refuses_a_kernel_that_generalizes_a_special_index(coq_on):
     def lying(claim, given):
         return rules._theorem("generalize", [given], claim, rules.assume(given), operand="i")
 
-    assert coq_on(every(n, lambda j: f(j) > 0), [f(i) > 0], lying).reason.startswith("Coq refused Proved.v")
+    assert is_refused_by_the_checker(coq_on(every(n, lambda j: f(j) > 0), [f(i) > 0], lying))
 
 
 @pytest.mark.coq
@@ -180,7 +187,7 @@ def test_coq_refuses_a_kernel_that_takes_the_diagonal_for_all_pairs(coq_on, monk
     monkeypatch.setattr(solver, "normal", confused)
     monkeypatch.setattr("exactrla_proofs.coq.export.clauses.normal", confused)
     report = coq_on(pairs, [diagonal], lambda claim, given: rules.solve(claim, [rules.assume(given)]))
-    assert report.reason.startswith("Coq refused Proved.v")
+    assert is_refused_by_the_checker(report)
 
 
 @pytest.mark.coq
@@ -188,7 +195,15 @@ def test_coq_refuses_the_proof_of_another_statement(coq_on, monkeypatch):
     true = Proposition("made_up", (a > 0,), a >= 0)
     stated = theory("", ["Language"], [replace(true, claim=a >= 1).definition("made_up_statement")])
     monkeypatch.setattr(Development, "_statements", lambda _: stated)
-    assert coq_on(true.claim, true.given).reason.startswith("Coq refused Proved.v")
+    reason = coq_on(true.claim, true.given).reason
+    assert reason.startswith("Coq refused Proved.v") and '"made_up_statement"' in reason
+
+
+@pytest.mark.coq
+def test_coq_refuses_proofs_that_restate_their_theorem(coq_on, monkeypatch):
+    restated = theory("", ["Statements"], ["Theorem made_up : True. Proof. exact I. Qed."])
+    monkeypatch.setattr(Development, "_proved", lambda _: restated)
+    assert coq_on(a >= 0, [a > 0]).reason.startswith("Coq refused Assumptions.v")
 
 
 @pytest.mark.coq

@@ -44,25 +44,17 @@ def require_coq() -> str:
     return _installation(coqc)
 
 
-def _coqc(name: str, text: str, needed: Iterable[Path], folder: Path, timeout: float | None = None) -> str:
+def _coqc(name: str, text: str, needed: Iterable[Path], folder: Path) -> str:
     for path in needed:
         try:
             os.link(path, folder / path.name)
         except OSError:
             shutil.copy(path, folder)
     (folder / f"{name}.v").write_text(text, encoding="utf-8")
-    try:
-        done = subprocess.run(
-            ["coqc", *FLAGS, f"{name}.v"],
-            cwd=folder,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            timeout=timeout,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise CoqError(f"Coq did not finish {name}.v in {timeout} seconds") from None
+    command = ["coqc", *FLAGS, f"{name}.v"]
+    done = subprocess.run(
+        command, cwd=folder, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
     if done.returncode != 0:
         place = max(0, done.stderr.rfind('File "', 0, done.stderr.rfind("Error")))
         cause = done.stderr[place:].strip()[:2000] or f"coqc stopped with status {done.returncode}"
@@ -73,9 +65,9 @@ def _coqc(name: str, text: str, needed: Iterable[Path], folder: Path, timeout: f
 def _cached(name: str, text: str, needed: Mapping[str, Path]) -> Path:
     digests = [path.with_name("digest").read_text() for _, path in sorted(needed.items())]
     entry, made = cache.entry(name, [require_coq(), *FLAGS, name, text, *digests]), f"{name}.vo"
-    if not entry.is_dir():
+    if not cache.holds(entry, [made, "printed"]):
         with cache.workspace() as work, cache.alone(entry):
-            if not entry.is_dir():
+            if not cache.holds(entry, [made, "printed"]):
                 printed = _coqc(name, text, needed.values(), work)
                 cache.store(entry, {made: (work / made).read_bytes(), "printed": printed.encode()})
     return entry / made
@@ -113,7 +105,6 @@ def attempt(texts: Mapping[str, str]) -> dict[str, Path | CoqError]:
 
 def compiled(names: Iterable[str], *, source: Callable[[str], str] = sources.text_of) -> dict[str, Path]:
     """The compiled file of each of these theories and of all that they need, or else a `CoqError`."""
-    require_coq()
     paths = {}
     for name, result in attempt(sources.gather(names, source)).items():
         if isinstance(result, CoqError):
@@ -127,9 +118,9 @@ def printed_by(path: Path) -> str:
     return path.with_name("printed").read_text(encoding="utf-8")
 
 
-def run(text: str, *, source: Callable[[str], str] = sources.text_of, timeout: float | None = None) -> str:
+def run(text: str, *, source: Callable[[str], str] = sources.text_of) -> str:
     """Compile the theories that a Coq text requires, check the text, and return what it printed."""
     sources.refuse_unchecked("Scratch", text)
     needed = compiled(sources.needs(text), source=source)
     with TemporaryDirectory() as work, task("Coq is checking"):
-        return _coqc("Scratch", text, needed.values(), Path(work), timeout)
+        return _coqc("Scratch", text, needed.values(), Path(work))

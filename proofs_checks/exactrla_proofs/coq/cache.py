@@ -57,17 +57,34 @@ def alone(path: Path) -> Iterator[None]:
             lock.unlink(missing_ok=True)
 
 
+def _digest(contents: Iterable[bytes]) -> bytes:
+    return sha256(b"".join(contents)).hexdigest().encode()
+
+
+def holds(path: Path, names: Iterable[str]) -> bool:
+    """Whether the entry has just what was stored under these names, which are in the order of storing."""
+    try:
+        return _digest((path / name).read_bytes() for name in names) == (path / "digest").read_bytes()
+    except FileNotFoundError:
+        return False
+
+
+def discard(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+
+
 def store(path: Path, files: Mapping[str, bytes]) -> None:
-    """An entry appears whole or not at all. It gains the file `digest`, which stands for its first file."""
-    digest = sha256(next(iter(files.values()))).hexdigest()
+    """An entry appears whole or not at all, and replaces a damaged one. It gains the file `digest`."""
     with workspace() as work:
         (work / "entry").mkdir()
-        for name, contents in {**files, "digest": digest.encode()}.items():
+        for name, contents in {**files, "digest": _digest(files.values())}.items():
             (work / "entry" / name).write_bytes(contents)
+        if path.is_dir() and not holds(path, files):
+            discard(path)
         try:
             (work / "entry").rename(path)
         except OSError:
-            if not path.is_dir():
+            if not holds(path, files):
                 raise
 
 

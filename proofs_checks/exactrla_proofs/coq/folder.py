@@ -21,7 +21,7 @@ FLAGS = -Q . {LIBRARY}
 .PHONY: all coqchk clean
 .DELETE_ON_ERROR:
 
-all: $(THEORIES:=.vo) axioms.txt
+all: $(THEORIES:=.vo) axioms.txt {axioms.LIST.name}
 \t@echo 'The main theorems rest on these axioms:'; cat axioms.txt
 \t@grep -v -x -F -f {axioms.LIST.name} axioms.txt | sed 's/^/NOT ALLOWED: /' | (! grep .)
 \t@echo 'Coq has checked everything, and each axiom is allowed.'

@@ -33,10 +33,8 @@ class Development:
         self.text_of = lru_cache(None)(self._text_of)
 
     def _text_of(self, name: str) -> str:
-        if name in sources.hand_written():
-            return sources.text_of(name)
         if name not in self.makers:
-            raise CoqError(f"there is no theory {name}")
+            return sources.text_of(name)
         try:
             return self.makers[name]()
         except FAILURES as error:
@@ -58,13 +56,21 @@ class Development:
             parts += [each.definition(f"{each.name}_statement") for each in stated]
         return theory("Each case of each statement, written from the shipped formulas.", ["Language"], parts)
 
-    def _proved(self) -> str:
-        """A saved text of these same statements' proofs is as good as a new one: Coq checks it, like any."""
+    @cached_property
+    def _saved_proofs(self) -> Path:
         code = sorted([*Path(proved.__file__).parent.glob("*.py"), *sources.THEORIES.glob("Kernel*.v")])
         made_from = [self.text_of("Statements"), self.text_of("OutsideStatements")]
         made_from += [path.read_text(encoding="utf-8") for path in code]
-        saved = cache.entry("ProvedText", made_from)
-        if saved.is_dir():
+        return cache.entry("ProvedText", made_from)
+
+    def forget_proofs(self) -> None:
+        """Drop the saved Proved.v, so that the next run searches for the proofs again."""
+        cache.discard(self._saved_proofs)
+
+    def _proved(self) -> str:
+        """A saved text of these same statements' proofs is as good as a new one: Coq checks it, like any."""
+        saved = self._saved_proofs
+        if cache.holds(saved, ["Proved.v"]):
             return (saved / "Proved.v").read_text(encoding="utf-8")
         text = self._exported()
         if not self.left_out:
@@ -101,8 +107,3 @@ def _outside_statements() -> str:
         proposition = of_outside(result)
         parts.append(comment(result.says) + proposition.definition(f"outside_{proposition.name}"))
     return theory("The textbook results that the derivations cite.", ["Language"], parts)
-
-
-def text_of(name: str) -> str:
-    """A generated theory of the whole development."""
-    return Development().text_of(name)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from exactrla_proofs import registry
 from exactrla_proofs.coq import axioms, build, sources
+from exactrla_proofs.coq.axioms import theories_of
 from exactrla_proofs.coq.generated import Development
 from exactrla_proofs.coq.sources import CoqError
 from exactrla_proofs.coq.theorems import HAND_WRITTEN, TIED_TO_SPEC
@@ -26,10 +27,6 @@ def theorems_of(name: str, development: Development) -> list[str]:
     if name in HAND_WRITTEN:
         return list(HAND_WRITTEN[name].theorems)
     return [*(f"Proved.{each.name}" for each in development.propositions[name]), *TIED_TO_SPEC.get(name, ())]
-
-
-def theories_of(theorems: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(each.partition(".")[0] for each in theorems))
 
 
 def _refusals(theories: Iterable[str], development: Development) -> dict[str, str]:
@@ -72,6 +69,8 @@ def prove(ids: Iterable[str] = ()) -> Outcome:
     needed = theories_of(each for names in theorems.values() for each in names)
     others = [] if asked else [*development.makers, *sources.hand_written()]
     refused = _refusals([*needed, *others], development)
+    if "Proved" in refused:
+        development.forget_proofs()
     for name, names in theorems.items():
         reason = development.left_out.get(name) or next(
             filter(None, map(refused.get, theories_of(names))), None

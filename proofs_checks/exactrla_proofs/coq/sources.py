@@ -25,13 +25,11 @@ def hand_written() -> list[str]:
 
 
 def text_of(name: str) -> str:
-    """A theory by its name. Only a generated one needs sympy and z3."""
+    """A theory that is written by hand. `generated.Development` has the others too."""
     path = THEORIES / f"{name}.v"
-    if path.is_file():
-        return path.read_text(encoding="utf-8")
-    from exactrla_proofs.coq import generated
-
-    return generated.text_of(name)
+    if not path.is_file():
+        raise CoqError(f"there is no theory {name}")
+    return path.read_text(encoding="utf-8")
 
 
 def code_of(text: str) -> str:

@@ -181,8 +181,8 @@ def listed(items: Iterable[str]) -> str:
     return f"[{'; '.join(items)}]"
 
 
-def long_list(name: str, items: Sequence[str]) -> Iterator[str]:
+def long_list(name: str, kind: str, items: Sequence[str]) -> Iterator[str]:
     starts = range(0, len(items), _CHUNK)
     for start in starts:
         yield f"Definition {name}_{start} :=\n  [" + ";\n   ".join(items[start : start + _CHUNK]) + "]."
-    yield f"Definition {name} := concat {listed(f'{name}_{start}' for start in starts)}."
+    yield f"Definition {name} : list {kind} := concat {listed(f'{name}_{start}' for start in starts)}."

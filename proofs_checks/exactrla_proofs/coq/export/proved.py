@@ -68,9 +68,13 @@ def text(table: Table, proofs: Sequence[tuple[Proposition, Derivation]]) -> str:
     body = [
         *(_result(writer, each) for each in cited),
         f"Definition results := laws ++ {listed(f'{each.name}_result' for each in cited)}.",
-        *long_list("formulas", [writer.formula(number) for number in writer.formulas]),
-        *long_list("steps", [writer.rule(each) for each in writer.steps]),
-        *long_list("goals", [f"({writer.term(p.formula)}, {writer.derivation(d)})" for p, d in proofs]),
+        *long_list("formulas", "formula", [writer.formula(number) for number in writer.formulas]),
+        *long_list("steps", "derivation", [writer.rule(each) for each in writer.steps]),
+        *long_list(
+            "goals",
+            "(term * derivation)",
+            [f"({writer.term(p.formula)}, {writer.derivation(d)})" for p, d in proofs],
+        ),
         "Lemma accepted : check results formulas steps goals = true.",
         "Proof. vm_cast_no_check (eq_refl true). Qed.",
         "Definition goals_hold := check_sound results formulas steps goals accepted.",
