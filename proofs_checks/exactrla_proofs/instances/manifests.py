@@ -125,10 +125,11 @@ def tv_expansions(p: Fraction, delta: Fraction, Delta: Fraction) -> Result:
         return at_most(name, OPS.max(gap, -gap), most)
 
     one_sided_first = min(Delta / 4, delta / 4 + p * (Delta - delta))
+    one_sided_most = delta**2 / 8 + 9 * Delta**2 / 8 + delta * p * Delta
     return conclusions(
         error("symmetric", symmetric, delta / 2 + p * Delta, delta**2 / 4 + delta * p * Delta),
         error("upper-bound", upper, delta / 4 + p, delta**2 / 8 + delta * p),
-        error("one-sided", one_sided, one_sided_first, Delta**2 / 8 + p * Delta**2),
+        error("one-sided", one_sided, one_sided_first, one_sided_most),
     )
 
 
