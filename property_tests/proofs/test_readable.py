@@ -117,7 +117,7 @@ def test_each_statement_has_a_page_that_shows_its_sources():
         page = written[f"statements/{name}.md"]
         assert re.search(r"## Statement.*## Proof.*```python.*Theorem .*def test_", page, re.S), name
     page = written["statements/corollary-1.md"]
-    assert all(each in page for each in ("def calibrations(", "def Auditor(", "Theorem paper_audit_sound"))
+    assert all(each in page for each in ("def calibrations(", "def Auditor(", "Theorem paper_event_bound"))
     assert "sharp_formulas.py" not in written["statements/theorem-1.md"]
     assert "def _is_sound_for(" in page and "[Theorem 2](theorem-2.md)" in page
-    assert "Theorem paper_audit_sound" not in written["statements/theorem-2.md"]
+    assert "Theorem paper_event_bound" not in written["statements/theorem-2.md"]

@@ -82,8 +82,8 @@ _ALL = (
 HAND_WRITTEN = {each.id: each for each in _ALL}
 
 TIED_TO_SPEC: dict[str, tuple[str, ...]] = {
-    "theorem-2": ("Audits.paper_audit_sound",),
-    "corollary-1": ("Audits.paper_audit_sound", "AuditsExample.hypotheses_can_be_met"),
-    "sharp-sound": ("Audits.sharp_audit_sound", "AuditsExample.hypotheses_can_be_met"),
+    "theorem-2": ("Audits.paper_event_bound",),
+    "corollary-1": ("Audits.paper_event_bound", "AuditsExample.hypotheses_can_be_met"),
+    "sharp-sound": ("Audits.sharp_event_bound", "AuditsExample.hypotheses_can_be_met"),
 }
 """The statements about whole audits. Each fails unless Coq also accepts these theorems, as `Theory.name`."""

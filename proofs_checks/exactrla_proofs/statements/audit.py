@@ -314,9 +314,9 @@ def _distinct(cases: list[Case]) -> list[Case]:
 
 
 def theorem_2() -> list[Case]:
-    """With bad mass at most p_tv and κ ≤ κ_dup, an invalid election's scores are μ_sample-dominating.
-
-    It holds for every method and model. For polling, the conditional mean lead is at most the shift.
+    """If the outcome is wrong, and wrong batch sizes and duplicates are both within the design's budgets,
+    then the draws meet the null hypothesis of the test of the votes. This holds for every method and manifest
+    model.
     """
     cases = []
     for audit in audits("paper"):
@@ -332,17 +332,17 @@ def theorem_2() -> list[Case]:
 
 
 def corollary_1() -> list[Case]:
-    """In the paper's analysis, a design that meets its inequalities has risk at most α.
-
-    It holds for every method, model and duplicate test, with or without a full count, at every horizon, and
-    for the paper's auditor with any risk-limiting test.
+    """The paper's audit keeps its risk limit: if a design meets its inequalities, a wrong outcome is
+    confirmed with chance at most α. This holds for every method, manifest model and duplicate test of the
+    paper's analysis, with or without a full count, however long the audit runs. For direct selection in the
+    symmetric model, it also holds with any valid test of the votes.
     """
     return _distinct([audit.soundness() for audit in audits("paper")])
 
 
 def sharp_sound() -> list[Case]:
-    """In the sharp analysis, a design that meets its inequalities has risk at most α.
-
-    It holds for every method, model and duplicate test, with or without a full count, at every horizon.
+    """The sharp audit keeps its risk limit: if a design meets its inequalities, a wrong outcome is confirmed
+    with chance at most α. This holds for every method, manifest model and duplicate test, with or without a
+    full count, however long the audit runs.
     """
     return _distinct([audit.soundness() for audit in audits("sharp")])

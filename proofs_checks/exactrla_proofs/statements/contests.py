@@ -27,10 +27,9 @@ def with_one_more_pair(so_far: Term, j: Term | int) -> Term:
 
 
 def pair_reduction() -> list[Case]:
-    """For any number of pairs, the worst discrepancy is at least each pair's and at most 2, clipped or not.
-
-    That is the hypothesis on `score` in corollary-1 and sharp-sound, for a pair whose outcome is wrong; its
-    margin is at least the least margin. In polling every pair has its own test, and all must confirm.
+    """It is enough to prove the risk limit for one winner and one loser. With more candidates a draw is
+    scored by its worst pair, which gives a score between any one pair's and 2, as corollary-1 and sharp-sound
+    suppose. In polling every pair has its own test, and all must pass.
     """
     last = worst(pairs)
     folded = (

@@ -60,20 +60,26 @@ def confirmed_on_zeros() -> Term:
 
 
 def polling_counterexample() -> list[Case]:
-    """The wrong winner is reported, yet a drawn ballot's mean lead is exactly the tabulated margin."""
+    """Polling needs the batch sizes to be checked. With wrong sizes, the wrong winner can be reported while a
+    drawn ballot shows, in the mean, exactly the reported margin.
+    """
     seen = mean(N, drawn, lead)
     return [Case(POLARISED, WRONG_WINNER & equal(seen, TABULATED_LEAD / M), twin=seen <= 0)]
 
 
 def comparison_counterexample() -> list[Case]:
-    """With ballots left out of the CVR, no row shows a discrepancy, and a wrong winner is confirmed."""
+    """A comparison audit needs the batch sizes to be checked. If ballots are left out of the voting system's
+    records, no row shows a discrepancy, and a wrong winner is confirmed.
+    """
     given = *POLARISED, every(L, lambda c: implies(listed(c), is_retrieved(c))), ENOUGH_ZEROS
     unseen = every(L, lambda c: implies(listed(c), equal(row_discrepancy(c), 0)))
     return [Case(given, all_of(WRONG_WINNER, unseen, confirmed_on_zeros()), twin=M >= N)]
 
 
 def direct_counterexample() -> list[Case]:
-    """With phantom rows, no ballot shows a discrepancy or a duplicate, and a wrong winner is confirmed."""
+    """Direct selection needs the batch sizes to be checked. If some rows have no ballot, no ballot shows a
+    discrepancy or a duplicate, and a wrong winner is confirmed.
+    """
     matched = every(N, lambda x: labelled(x) & listed(label(x))), every(L, lambda c: copies(c) <= 1)
     unseen = every(N, lambda x: equal(discrepancy(x), 0)) & equal(EXCESS, 0)
     return [

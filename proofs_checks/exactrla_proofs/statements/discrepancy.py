@@ -48,16 +48,18 @@ OVERSTATEMENT = TABULATED_LEAD - ACTUAL_LEAD
 
 
 def lemma_6() -> list[Case]:
-    """A uniform ballot has mean discrepancy at least D/N − 2κ − (λ − 1)₊, where λ = M/N."""
+    """A uniformly drawn ballot shows, in the mean, the votes by which the reported lead is too high. Only
+    duplicates, and rows in excess of the ballots, can hide some of them.
+    """
     actual, left = mean(N, uniform, discrepancy), OVERSTATEMENT / N - OPS.max(M / N - 1, 0)
     claim = actual >= formulas.discrepancy_floor(left, kappa, 0)
     return [Case((ELECTION, DUPLICATES), claim, twin=actual >= left - kappa)]
 
 
 def theorem_4() -> list[Case]:
-    """Any ballot law loses at most four times its distance from uniform on Lemma 6.
-
-    For an invalid election D/N may be replaced by μλ, and λ by the worse end of an interval around it.
+    """If a ballot is not drawn uniformly, Lemma 6's bound falls by at most four times the draw's total
+    variation from uniform. If the outcome is wrong, the bound can be stated with the margin and a range for
+    the ratio of rows to ballots.
     """
     actual, moved = mean(N, law, discrepancy), distance(N, law, uniform)
     left = OVERSTATEMENT / N - OPS.max(M / N - 1, 0)
@@ -91,7 +93,10 @@ def _drawn_bound(certificate: Term, left: Term, moved: Term) -> list[Case]:
 
 
 def theorem_6() -> list[Case]:
-    """If invalid, and under a directional certificate, E[D] ≥ min(μ/(1 + ε), μ(1 + τ) − τ) − 2κ − 4Γ."""
+    """If the outcome is wrong and the batch sizes are as in Theorem 5, a drawn ballot's mean discrepancy is
+    at least the margin, less what duplicates and wrong sizes can hide. A batch may be allowed a different
+    error downwards and upwards.
+    """
     excess = formulas.size_excess(p, delta_upper, Delta_upper)
     left = formulas.size_margin(margin, excess, formulas.size_deficit(p, delta_lower, floor), OPS)
     moved = formulas.tv_directional(p, delta_lower, delta_upper, floor, Delta_upper, OPS)
@@ -99,13 +104,18 @@ def theorem_6() -> list[Case]:
 
 
 def theorem_1() -> list[Case]:
-    """Theorem 6's bound, when all batches are within Δ and those outside δ have mass at most p."""
+    """If the outcome is wrong, a drawn ballot shows it: its mean discrepancy is at least the margin, less
+    what duplicates and wrong batch sizes can hide. This is Theorem 6 for sizes that may be off equally either
+    way.
+    """
     left = formulas.size_margin(margin, SYMMETRIC.excess(p), SYMMETRIC.deficit(p), OPS)
     return _drawn_bound(certified(SYMMETRIC), left, formulas.tv_symmetric(p, delta, Delta))
 
 
 def polling_bound() -> list[Case]:
-    """In an invalid election a drawn ballot has mean lead at most 2Γ, in every model."""
+    """If the outcome is wrong, wrong batch sizes can make a drawn ballot favour the reported winner only a
+    little: in the mean, by at most twice the bound on the draw's distance from uniform.
+    """
     actual = mean(N, drawn, lead)
     return [
         Case(
@@ -119,7 +129,9 @@ def polling_bound() -> list[Case]:
 
 
 def comparison_bound() -> list[Case]:
-    """In an invalid election a uniform row has mean discrepancy at least μ − ε, in every model."""
+    """If the outcome is wrong, a uniformly drawn row has a mean discrepancy of at least the margin, less the
+    share by which the ballots may outnumber the rows.
+    """
     actual = mean(L, uniform_row, row_discrepancy)
     return [
         Case(

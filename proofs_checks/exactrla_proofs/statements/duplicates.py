@@ -28,25 +28,30 @@ def _both_bounds(missed: Term, few_draws: Term, draws: Term) -> list[Case]:
 
 
 def theorem_3() -> list[Case]:
-    """k ≤ N(1 + c) independent draws show no collision with chance at most 2·exp(−ℓ(1 − e^(−k/N(1 + c)))²).
-
-    That strong bound is at most the weak one, 2·exp(−k²ℓ/4N²(1 + c)²).
+    """If many ballots repeat an identifier, enough nearly uniform, independent draws are likely to show a
+    collision, which is two different ballots that share one. The chance of none has a strong bound, and a
+    weak one that is simpler.
     """
     return _both_bounds(REPEATS_ONLY, k <= N * (1 + c), independent(Y, k, N, law))
 
 
 def corollary_2() -> list[Case]:
-    """Theorem 3's bounds hold for k ≤ N draws without replacement."""
+    """Theorem 3's bounds on missing every collision also hold for draws without replacement."""
     return _both_bounds(ALL_DIFFER, k <= N, successive(X, k, N, law))
 
 
 def lemma_1() -> list[Case]:
-    """Duplicate detection without replacement. It is Corollary 2, as the body of the paper announces it."""
+    """If many ballots repeat an identifier, a large enough sample without replacement is likely to hold two
+    that share one. This is Corollary 2, as the body of the paper announces it.
+    """
     return corollary_2()
 
 
 def phi_calibration() -> list[Case]:
-    """Φ may be evaluated at an upper bound on N, if k ≤ N, and with only labelled ballots counted in κ."""
+    """The paper's rule Φ, for the size of the duplicate test, stays safe when it is given an upper bound on
+    the number of ballots, so long as the sample is no larger than the true number. Only ballots that have an
+    identifier count as duplicates.
+    """
     given = NEARLY_UNIFORM, k <= N, N <= most_ballots, kappa >= 0, EXCESS >= kappa * N
     most = formulas.duplicate_miss(most_ballots, c, kappa, k, OPS)
     return [

@@ -64,9 +64,9 @@ ENOUGH_DRAWS = all_of(alpha_tv > 0, alpha_tv < 1, p > 0, k_tv >= OPS.log(1 / alp
 
 
 def theorem_5() -> list[Case]:
-    """Under a directional certificate 1/(1 + ε) ≤ M/N ≤ 1 + τ, and the two batch laws are within Γ_tv.
-
-    The bound by τ needs p < 1 or a finite Δ_lower.
+    """Suppose that every batch is roughly of its tabulated size, and that all but a small share are very near
+    it. Then the rows are nearly as many as the ballots, and drawing a batch by its rows is nearly the same as
+    drawing it by its ballots.
     """
     most = formulas.tv_directional(p, delta_lower, delta_upper, floor, Delta_upper, OPS)
     claim = all_of(
@@ -98,11 +98,9 @@ def upper_bound_conclusions() -> Term:
 
 
 def theorem_7() -> list[Case]:
-    """With upper bounds on the sizes, ln(1/α)/p batch draws pass wrongly with chance at most α.
-
-    "Wrongly" means that one of these fails: the bad mass is at most p; the true law is a thinning of the
-    tabulated one; (1 − p)M/(1 + δ) ≤ N ≤ M; draws are within Γ_ub of uniform; each ballot has chance at
-    least 1/M.
+    """If no batch holds more ballots than it has rows, then counting a sample of the batches is enough to
+    show that the ballots are nearly as many as the rows, and that the draws are nearly uniform. The test
+    passes wrongly with at most its stated chance.
     """
     wrongly = chance(
         lambda o: every(k_tv, lambda t: is_good(UPPER_BOUND, batch_draw(o, t))) & ~upper_bound_conclusions()
@@ -113,7 +111,9 @@ def theorem_7() -> list[Case]:
 
 
 def corollary_4() -> list[Case]:
-    """In the one-sided model N/M ≥ z, M/N ≤ 1 + τ, and draws are within Γ_→ of uniform."""
+    """This is Theorem 5 for the one-sided model, in which a batch may hold somewhat fewer ballots than it has
+    rows, but never more. The draws are then nearer to uniform.
+    """
     most = formulas.tv_one_sided(p, delta, Delta, OPS)
     claim = all_of(
         N / M >= formulas.size_floor(p, delta, ONE_SIDED.floor),
@@ -124,7 +124,9 @@ def corollary_4() -> list[Case]:
 
 
 def retained_margin_monotone() -> list[Case]:
-    """In every model ε, τ and Γ do not fall as p rises, and L_μ does not rise."""
+    """In every manifest model, letting more of the rows lie in wrongly sized batches never leaves more of the
+    margin.
+    """
     cases = []
     for sizes in SIZE_MODELS:
         before, after = (sizes.retained_margin(margin, share, OPS) for share in (p, larger))
@@ -140,7 +142,9 @@ def retained_margin_monotone() -> list[Case]:
 
 
 def psi_calibration() -> list[Case]:
-    """Ψ: ln(1/α)/p independent batch draws all miss a set of mass p or more with chance at most α."""
+    """The paper's rule Ψ draws enough batches for counting: if wrongly sized batches hold too large a share
+    of the rows, all the draws miss them with at most the stated chance.
+    """
     missed = chance(lambda o: every(k_tv, lambda t: ~bad(batch_draw(o, t))))
     given = NONEMPTY, TOTALS, ENOUGH_DRAWS, mass(K, tabulated_share, bad) >= p
     claim = between(missed, formulas.manifest_miss(p, k_tv, OPS), alpha_tv)
@@ -149,9 +153,8 @@ def psi_calibration() -> list[Case]:
 
 
 def eta_calibration() -> list[Case]:
-    """In every model each ballot is drawn with chance at least 1/(N(1 + η_dup)).
-
-    In the symmetric model η_dup is the paper's (1 + Δ)(1 + ε) − 1, and no chance exceeds (1 + η_dup)/N.
+    """In every manifest model, no ballot is drawn much less often than a uniform draw would give it. In the
+    symmetric model the factor is the paper's, and it also bounds how much more often a ballot is drawn.
     """
     cases = []
     for sizes in SIZE_MODELS:
@@ -171,9 +174,9 @@ def three_bounds() -> tuple[Term, Term, Term]:
 
 
 def tv_ordering() -> list[Case]:
-    """Γ_OS is at most Γ_SYM and Γ_UB.
-
-    Below the cap of 1, Γ_UB ≤ Γ_SYM exactly when the paper's criterion holds, as it does if Δ ≥ 1.
+    """Of the three manifest models' bounds on the distance from uniform draws, the one-sided model's is the
+    least. Where the upper-bound model's is below 1, it is no larger than the symmetric model's exactly when
+    the paper's criterion holds.
     """
     symmetric, upper, one_sided = three_bounds()
     gain = delta / (2 + delta) - formulas.reweighting_distance(delta, OPS)
@@ -188,7 +191,9 @@ def tv_ordering() -> list[Case]:
 
 
 def tv_expansions() -> list[Case]:
-    """The first-order forms of the three Γ, with explicit constants in place of the paper's O(·)."""
+    """Each manifest model's bound on the distance from uniform draws is close to the simple form that the
+    paper gives for it. The error has explicit constants here, where the paper writes O(·).
+    """
     symmetric, upper, one_sided = three_bounds()
     first_order = OPS.min(Delta / 4, delta / 4 + p * (Delta - delta))
     claim = all_of(
@@ -200,10 +205,9 @@ def tv_expansions() -> list[Case]:
 
 
 def coarse_check() -> list[Case]:
-    """If the coarse counts are as accurate as the model trusts and CheckManifest passes, sizes are within Δ.
-
-    The symmetric model trusts a count to within a factor 1 + Δ₀ of the true size. The others trust it as an
-    upper bound, the one-sided model as one that is within 1 + Δ₀.
+    """If the rough counts of the batches are as accurate as the manifest model says, and they pass the
+    auditor's comparison with the rows, then every batch's true size is as near to its rows as the other
+    statements suppose.
     """
 
     def case(sizes: SizeModel) -> Case:

@@ -48,7 +48,9 @@ def polling_rejects(stream: Family, null: Term, level: Term, *, fixed_round: boo
 
 
 def kaplan_markov_valid() -> list[Case]:
-    """On any σ-dominating sequence in [−2, 2], Kaplan–Markov ever rejects with chance at most α."""
+    """The Kaplan–Markov test keeps its level: if each score has at least a given mean, whatever came before,
+    then the test ever passes with chance at most α.
+    """
     given = (
         all_of(SPACE, natural(horizon), kaplan_markov_accepts(sigma, alpha)),
         always(horizon, lambda o, t: between(-2, X(o, t), 2)),
@@ -59,9 +61,9 @@ def kaplan_markov_valid() -> list[Case]:
 
 
 def polling_valid() -> list[Case]:
-    """If no conditional mean lead exceeds the shift, the polling test ever rejects with chance at most α.
-
-    So does the test with a fixed round beside the bet, for independent draws and a shift of 0.
+    """The polling test keeps its level: if no ballot's lead has a mean above the allowance for wrong sizes,
+    whatever came before, then the test ever passes with chance at most α. So does the test with a fixed first
+    round, for independent draws and no allowance.
     """
     given = (
         all_of(SPACE, natural(horizon), polling_accepts(shift, alpha)),

@@ -92,10 +92,9 @@ def clipped_discrepancy(x: Term) -> Term:
 
 
 def sharp_1() -> list[Case]:
-    """If one of three fixed statements holds, and each has a test, passing all three has the largest level.
-
-    The tests may depend on each other in any way. In an invalid election, one of these holds: the size error
-    is over budget, the duplicates are over budget, or the mean clipped score is at least μ_sample.
+    """The risk limit need not be split among the audit's three tests. If the outcome is wrong, then the
+    sizes, the duplicates or the votes are beyond their budget, and that one test is unlikely to pass. The
+    tests may depend on each other in any way.
     """
     (first, _, one), (second, _, two), (third, _, three) = STAGES
     tested = [implies(fixed, chance(passes) <= level) for fixed, passes, level in STAGES]
@@ -117,9 +116,8 @@ def sharp_1() -> list[Case]:
 
 
 def sharp_2() -> list[Case]:
-    """In an invalid election the mean clipped discrepancy is at least μ − 2κ′ − s, where s = Σ|n − m|/M.
-
-    The mean lead is at most s, and a uniform row's mean discrepancy is at least μ − Σ(n − m)₊/M.
+    """Wrong batch sizes cost each method at most the total error in the sizes, as a share of the rows. In
+    direct selection this needs a score that gives no credit for an understatement.
     """
     least = sharp_formulas.clipped_floor(margin, kappa, SIZE_ERROR)
     return [
@@ -166,9 +164,8 @@ def size_tests() -> dict[str, Design]:
 
 
 def sharp_3() -> list[Case]:
-    """A drawn batch's relative error lies in [0, χ] and has mean s.
-
-    If s is at least the budget, the betting test on it ever passes with chance at most α_tv.
+    """A sequential test can bound the total error in the batch sizes, without failing at one miscount. If
+    that error is at least its budget, the test ever passes with at most its stated chance.
     """
     cases = []
     for name, d in size_tests().items():
@@ -193,10 +190,7 @@ def sharp_3() -> list[Case]:
 
 
 def sharp_4() -> list[Case]:
-    """For any intensity 0 < t ≤ k, Theorem 3 holds with 1/Pr[Poisson(t) ≤ k] in place of its factor 2.
-
-    `draws_miss` bounds that in turn. Here each ballot has chance at least 1/((1 + Δ_upper)M), and ℓ ≥ κ′M.
-    """
+    """Theorem 3's bound on missing every collision has a factor of 2, which can be brought near to 1."""
     given = (
         all_of(
             natural(N), natural(L), is_law(N, law), M > 0, Delta_upper >= 0, intensity > 0, intensity <= k
@@ -249,10 +243,9 @@ def groups_pass(o: Term) -> Term:
 
 
 def sharp_5() -> list[Case]:
-    """b distinct ballots from a batch of n, with d excess, show no collision with chance at most (1 − q)^d.
-
-    So a group of the given strength shows one with chance at least `group_catch`, whatever the size of the
-    election, and independent groups all miss with chance at most `groups_miss`.
+    """Duplicates can be sought in groups, each of a few different ballots from one batch. A group's chance of
+    showing one does not depend on the size of the election, and so neither does the number of groups that is
+    needed.
     """
     size = count(N, member)
     missed = mass(G, group_law, lambda g: event(g) & labels_differ(g)) / mass(G, group_law, event)

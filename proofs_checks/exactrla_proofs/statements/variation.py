@@ -11,14 +11,18 @@ bound, low, high, eta, down, up = map(variable, ("bound", "low", "high", "eta", 
 
 
 def lemma_2() -> list[Case]:
-    """If |f| ≤ F, the means of f under two laws differ by at most 2F times their total variation."""
+    """A bounded function has nearly the same mean under two probability laws that are close in total
+    variation.
+    """
     gap = abs(mean(K, P, f) - mean(K, Q, f))
     given = is_law(K, P), is_law(K, Q), every(K, lambda i: abs(f(i)) <= bound)
     return [Case(given, gap <= 2 * bound * distance(K, P, Q), twin=gap <= bound * distance(K, P, Q))]
 
 
 def lemma_3() -> list[Case]:
-    """Reweighting P by w > 0, of mean m, moves it by E|w − m|/2m, which is at most E|w − 1|."""
+    """Multiplying a probability law by positive weights, and scaling it back to a total of 1, moves it by at
+    most the mean distance of the weights from 1.
+    """
     moved, centre = distance(K, P, reweighted(K, P, w)), mean(K, P, w)
     from_one = mean(K, P, lambda i: abs(w(i) - 1))
     claim = equal(moved, mean(K, P, lambda i: abs(w(i) - centre)) / centre / 2) & (moved <= from_one)
@@ -26,9 +30,8 @@ def lemma_3() -> list[Case]:
 
 
 def corollary_3() -> list[Case]:
-    """Weights in [a, b] move a law by at most (√b − √a)/(√b + √a) = Θ(b/a − 1).
-
-    Weights within a factor 1 + η of 1 move it by at most η/(2 + η).
+    """If all the weights lie in one interval, then reweighting moves a probability law by at most an amount
+    that depends only on the ratio of the interval's ends.
     """
     moved = distance(K, P, reweighted(K, P, w))
     most = (OPS.sqrt(high) - OPS.sqrt(low)) / (OPS.sqrt(high) + OPS.sqrt(low))
@@ -48,9 +51,9 @@ def corollary_3() -> list[Case]:
 
 
 def lemma_4() -> list[Case]:
-    """Weights that are 1 off a set of mass s, and in [1 − ℓ, 1 + u] on it, move a law by at most s·max(ℓ, u).
-
-    The weights' mean must be positive, which the paper leaves unsaid.
+    """If the weights differ from 1 only on one set, then reweighting moves a probability law by at most the
+    chance of that set, times the most that a weight differs. The weights' mean must be positive, which the
+    paper leaves unsaid.
     """
     moved = distance(K, P, reweighted(K, P, w))
     given = (
@@ -64,7 +67,9 @@ def lemma_4() -> list[Case]:
 
 
 def lemma_5() -> list[Case]:
-    """Lifting batch laws to ballots keeps their total variation. The true sizes give the uniform law."""
+    """Two ways of drawing a batch stay equally far apart when each goes on to draw a uniform ballot from its
+    batch. If batches are drawn by their true sizes, every ballot is equally likely.
+    """
     moved = distance(N, lifted(P), lifted(Q))
     claim = equal(moved, distance(K, P, Q)) & every(N, lambda x: equal(lifted(true_share)(x), uniform(x)))
     given = BATCHES, every(K, lambda i: n(i) > 0), is_law(K, P), is_law(K, Q)

@@ -10,13 +10,13 @@
 From ExactRLA Require Import AuditsKinds.
 From ExactRLA Require Export AuditsDesigns AuditsModel.
 
-Theorem paper_audit_sound (d : design) (e : election) (a : draws) :
+Theorem paper_event_bound (d : design) (e : election) (a : draws) :
   analysis d = Paper -> inequalities d ->
   well_formed e -> is_designed_for d e -> coarse_counts_hold d e -> wrong_outcome e -> draws_are_made d e a ->
   risk d e a <= risk_limit d.
 Proof. intros _ H. now apply every_kind_is_sound. Qed.
 
-Theorem sharp_audit_sound (d : design) (e : election) (a : draws) :
+Theorem sharp_event_bound (d : design) (e : election) (a : draws) :
   analysis d = Sharp -> inequalities d ->
   well_formed e -> is_designed_for d e -> coarse_counts_hold d e -> wrong_outcome e -> draws_are_made d e a ->
   risk d e a <= risk_limit d.
