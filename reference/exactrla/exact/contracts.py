@@ -11,7 +11,7 @@ from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 import icontract
 
 from exactrla.exact.coercion import kinds_of, readers_of, require_kind, title
-from exactrla.exact.errors import InputError, KindError
+from exactrla.exact.errors import FileError, InputError, KindError
 from exactrla.exact.numbers import quoted, refuse_float
 
 P = ParamSpec("P")
@@ -99,7 +99,7 @@ def takes_paths(function: Callable[P, R]) -> Callable[P, R]:
         except OSError as error:
             if not error.filename:
                 raise
-            raise InputError(f"{error.filename}: {error.strerror}") from error
+            raise FileError(f"{error.filename}: {error.strerror}") from error
 
     return guarded
 

@@ -13,5 +13,9 @@ class UnknownOptionError(InputError, TypeError):
     """A keyword names no option."""
 
 
+class FileError(InputError, OSError):
+    """A file or a folder cannot be read or written."""
+
+
 class KindError(InputError, TypeError):
     """An object of the wrong kind was given."""
