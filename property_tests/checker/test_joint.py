@@ -3,6 +3,7 @@
 import copy
 import json
 from dataclasses import fields
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -44,6 +45,22 @@ def test_the_checker_requires_what_the_auditor_does(method, risk_limit, vote, co
     given = {field.name: getattr(c, field.name) for field in fields(JointDesign)}
     refused = checker.broken_rules(c) or any(" fails: " in problem for problem in checker.problems(c))
     assert bool(refused) == bool(failures(JointDesign(**given | {"blocks": tuple(blocks)})))
+
+
+@pytest.mark.parametrize(
+    ("name", "bet", "most"),
+    [
+        ("direct", "vote_bet", "1/2"),
+        ("direct", "count_bet", "1"),
+        ("direct", "group_bet", "1"),
+        ("polling-upper-bound", "vote_bet", "1"),
+    ],
+)
+def test_a_bet_must_be_under_its_limit(name, bet, most):
+    def fails(value):
+        return any(" fails: " in each for each in checker.problems(changed(name, **{bet: str(value)})))
+
+    assert fails(most) and not fails(Fraction(most) - Fraction(1, 10**9))
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,12 @@ def test_the_digest_alone_is_not_enough(cli, files, capsys, ballots, batches, ca
     assert (answer.verified, answer.claim, cause in answer.problems[0]) == (False, None, True)
 
 
+def test_the_checker_says_whether_it_saw_a_manifest(files, capsys):
+    plan, manifest = files(2501, 4, SIZES + "E,1\n")
+    for arguments, words in (([plan], "no manifest was given"), ([plan, manifest], "has the stated digest")):
+        assert (checker.main(arguments), words in capsys.readouterr().out) == (0, True)
+
+
 def test_json_says_what_was_and_was_not_checked(cli, files):
     plan, manifest = files(2500, 3)
     alone = json.loads(cli("verify", plan, "--json").out)
@@ -67,6 +73,7 @@ def test_json_says_what_was_and_was_not_checked(cli, files):
         ("County,Scanner,Batch,# of Ballots,Box\nX,1,1,1200,9\nX,2,1,800,9\nX,2,2,500,9\n", "utf-8"),
         ("Jurisdiction,Batch,Ballots\nSummit,1,1200\nAllen,1,800\nAllen,2,500\n", "utf-8"),
         ("TabulatorNum,Batch,Ballots\n1,1,1200\n2,1,800\n2,2,500\n", "utf-8"),
+        ('batch, ballots\nA, "1,200"\nB, 800\nC, 500\n', "utf-8"),
         ("Machine,Batch,Ballots,\n1,1,1200,\n2,1,800,\n2,2,500,\n", "utf-8"),
     ],
 )
@@ -88,6 +95,8 @@ def test_the_checker_reads_plain_manifests_as_the_library_does(cli, files, text,
         "batch,ballots\nA,1250\nSum box 1,1250\nB,0\n",
         "county,batch,ballots\nBaca,1,2000\nBACA,1,500\n",
         "county,batch,ballots\nBaca,1,2000\n,2,300\n,1,200\n",
+        "note,batch,ballots\n,A,1250\nSubtotal,A,1250\n,B,0\n",
+        "county,scanner,machine,batch,ballots\nA,1,1,1,2500\n",
         "A,2500\n",
         "",
     ],
@@ -105,6 +114,10 @@ def test_from_python_the_manifest_may_be_a_path(tmp_path, analysis):
     text = exactrla.certificate_text(exactrla.plan(manifest=ours, margin="20%", analysis=analysis))
     assert exactrla.verify(text, ours).claim["manifest"]["ballots"] == 1200
     assert exactrla.verify(text, manifest=str(ours)) and not exactrla.verify(text, other)
+
+
+def test_with_bounds_and_no_count_the_upper_bound_is_the_size():
+    assert checker.read_manifest(b"batch,lo,hi\nA,90,110\n") == {("A",): 110}
 
 
 def test_columns_can_be_named(cli, files):

@@ -328,3 +328,8 @@ def test_an_unsound_design_after_a_full_count_is_stopped(monkeypatch):
     monkeypatch.setattr(sizing, "with_duplicate_draws", lambda design: replace(design, k_dup=1))
     with pytest.raises(ViolationError):
         sizing.after_full_count(COUNTED, BALLOTS + 1)
+
+
+def test_a_census_keeps_nothing_of_the_test_that_it_replaces():
+    for census in (CENSUS, sizing.as_census(replace(DIRECT, intensity=5))):
+        assert (census.intensity, census.groups, census.group_strength) == (0, 0, 0)

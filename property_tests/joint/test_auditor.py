@@ -5,9 +5,11 @@ from fractions import Fraction as F
 from itertools import product
 from math import exp, log
 
+import mpmath
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from icontract import ViolationError
 
 from exactrla.auditor.game import (
     CountBatch,
@@ -21,8 +23,10 @@ from exactrla.auditor.game import (
     Verdict,
 )
 from exactrla.exact.errors import InputError
+from exactrla.exact.ops import RATIONAL
+from exactrla.joint import formulas
 from exactrla.joint.auditor import JointAuditor
-from exactrla.joint.batches import Bounds, lookup, trusted_bounds, worth_counting
+from exactrla.joint.batches import Bounds, group_size, lookup, trusted_bounds, weight, worth_counting
 from exactrla.joint.design import JointDesign, failures
 from exactrla.joint.evidence import UNIT, log_below, measured_risk, target
 
@@ -39,9 +43,9 @@ DIRECT = JointDesign(
 )
 
 
-def auditor(method="direct", leads=(100,), bounds=BOUNDS, cvr=CVR, **changes):
+def auditor(method="direct", leads=(100,), bounds=BOUNDS, cvr=CVR, sizes=SIZES, **changes):
     design = replace(DIRECT, method=method, group_bet=DIRECT.group_bet * (method == "direct"))
-    return JointAuditor(replace(design, **changes), sizes=SIZES, leads=leads, bounds=bounds, cvr=cvr)
+    return JointAuditor(replace(design, **changes), sizes=sizes, leads=leads, bounds=bounds, cvr=cvr)
 
 
 def faultless(request):
@@ -196,7 +200,9 @@ def test_counting_the_costly_batches_wins_the_margin_back():
 
 
 def test_trusted_bounds_hold_exactly_the_sizes_that_the_model_allows():
-    for coarse, stretch in product(range(130), (F(1), F(11, 10), F(121, 100), F(4))):
+    for coarse, stretch in product(
+        range(130), (F(1), F(1001, 1000), F(35, 32), F(11, 10), F(121, 100), F(4))
+    ):
         near = [n for n in range(300) if n * n <= stretch * coarse**2 and coarse**2 <= stretch * n * n]
         assert trusted_bounds("symmetric", stretch - 1, coarse) == (near[0], near[-1])
         assert trusted_bounds("one-sided", stretch - 1, coarse) == (near[0], coarse)
@@ -217,6 +223,12 @@ def test_evidence_is_just_under_the_logarithm(x):
         {"vote_bet": 0.25},
         {"count_bet": F(1)},
         {"group_bet": F(0)},
+        {"group_bet": F(1)},
+        {"risk_limit": F(0)},
+        {"method": "other", "group_bet": F(0)},
+        {"method": "polling", "group_bet": F(0), "vote_bet": F(0)},
+        {"method": "polling", "group_bet": F(0), "vote_bet": F(1)},
+        {"blocks": (3, True)},
         {"blocks": ()},
         {"blocks": (3, 0)},
         {"blocks": [3]},
@@ -236,7 +248,9 @@ def test_an_unsound_design_is_refused(change):
         ({"bounds": [(-1, 4)] * 4}, "bound"),
         ({"bounds": [(1, 4.0)] * 4}, "not exact"),
         ({"leads": [301]}, "needs a lead"),
+        ({"leads": [5, 301]}, "needs a lead"),
         ({"leads": []}, "needs a lead"),
+        ({"sizes": (100, 100, 100, -1)}, "at least 0"),
         ({"cvr": None}, "needs a CVR"),
     ],
 )
@@ -261,3 +275,115 @@ def test_impossible_answers_are_refused():
     ]:
         with pytest.raises(InputError):
             machine.step(state, answer)
+
+
+def requests(machine):
+    asked = []
+    machine.run(lambda request: asked.append(request) or faultless(request))
+    return asked
+
+
+def test_a_block_makes_exactly_the_probes_that_are_due():
+    """40 votes expose 40·0.4/330. A count exposes 0.9/25, and a group 0.8/660."""
+    machine = auditor(leads=[10], blocks=(40, 70))
+    assert machine.group_sizes == (13, 12, 14, 3)  # the least b with 5b(b − 1) ≥ 7(hi − 1)
+    asked = requests(machine)
+    assert sum(isinstance(each, DrawBatch) for each in asked) == 4
+    assert sum(map(is_group, asked)) == sum(map(is_vote, asked)) == 110
+    assert sum(isinstance(each, DrawAnother) for each in asked) == 110 * 12
+    counting = machine.start.step(0).step(100).progress()
+    assert (counting.stage, counting.done, counting.wanted, counting.limit) == ("manifest", 1, 1, 4)
+    voting = until(machine, is_vote).progress()
+    assert (voting.stage, voting.done, voting.wanted, voting.limit) == ("sample", 1, 79, 220)
+
+
+def test_groups_may_be_fewer_than_votes():
+    machine = auditor(leads=[10], group_bet=F(9, 10), blocks=(20,))
+    draws = [each for each in requests(machine) if isinstance(each, DrawBallot)]
+    assert [machine.is_group(each.draw) for each in draws] == list(map(is_group, draws))
+    assert sum(map(is_group, draws)) == 18  # 20·(0.4/330)/(0.9/660) is 17.8
+
+
+def test_the_weakest_pair_decides():
+    assert auditor("polling", leads=[0, 100]).start.failed == auditor(leads=[5, 100]).start.failed == "margin"
+    assert auditor("polling", leads=[1, 100]).start.evidence == (0, 0)
+    machine = auditor("polling", leads=(100, 100), count_bet=F(0), bounds=[(n, n) for n in SIZES])
+    state = machine.start
+    for _ in range(7):
+        state = state.step(Reading(0, 0, None, (1, 0)))
+    assert (state.progress().risk, state.progress().tests) == (1, (None, 0))
+
+
+def test_evidence_that_is_exactly_enough_passes():
+    """One vote multiplies the statistic by 3/2, and the target is set to what that gives."""
+    machine = auditor("polling", (100, 100), [(n, n) for n in SIZES], count_bet=F(0), vote_bet=F(1, 2))
+    machine.target = log_below(F(3, 2))
+    one_passed = machine.start.step(Reading(0, 0, None, (1, 0)))
+    assert one_passed.progress().tests == (None, 0)
+    assert one_passed.step(Reading(0, 0, None, (-1, 1))).consistent
+
+
+def test_an_empty_batch_is_believed_only_if_its_bounds_allow_it():
+    voting = until(auditor(bounds=(*BOUNDS[:3], (1, 5))), is_vote)
+    assert voting.step(NoBallot(3)).failed == "trusted-count"
+
+
+def test_only_polling_draws_a_counted_batch_by_its_count():
+    assert [weight(method, 100, Bounds(90, 90)) for method in ("polling", "comparison")] == [90, 100]
+    assert worth_counting("direct", [100], [Bounds(90, 90)]) == []
+    assert worth_counting("comparison", [2, 1], [Bounds(5, 6), Bounds(3, 6)]) == [(1, 2), (0, 3)]
+
+
+def test_a_row_needs_an_imprint_of_its_own():
+    assert (CVR(0, "w"), CVR(0, "twice")) == (W, None)
+    assert auditor(cvr=lambda *_: L).scores(Reading(0, 0, None, L)) == (2,)
+
+
+def test_the_formulas_on_hand_worked_numbers():
+    assert [formulas.weighted_score(F(x), 9, 12, RATIONAL) for x in (2, -2)] == [2, F(-3, 2)]
+    assert formulas.ledger_bound(1, 10, 7, 5) == 14
+
+
+@pytest.mark.parametrize("x", [F(1, 2), F(9, 10), F(1), F(7, 5)])
+def test_evidence_follows_its_published_rule(x):
+    """Another program must get the same whole numbers: twenty square roots, each rounded up."""
+    with mpmath.workprec(300):
+        root = mpmath.ceil(mpmath.mpf(2**64 * x.denominator) / x.numerator)
+        for _ in range(20):
+            root = mpmath.ceil(mpmath.sqrt(root * 2**64))
+        assert log_below(x) == (2**64 - int(root)) * 2**20
+        risk = measured_risk(UNIT * x.numerator)
+        assert mpmath.mpf(risk.numerator) / risk.denominator >= mpmath.exp(-x.numerator)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: log_below(F(0)),
+        lambda: target(F(0)),
+        lambda: target(F(1)),
+        lambda: group_size(-1),
+        lambda: trusted_bounds("other", F(0), 1),
+        lambda: trusted_bounds("one-sided", F(-1, 2), 0),
+    ],
+)
+def test_a_precondition_is_the_one_that_refuses(call):
+    with pytest.raises(ViolationError, match=r"x > 0|risk_limit|hi >= 0|MODELS"):
+        call()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: log_below(F(1, 2)) + log_below(0.5),
+        lambda: target(0.5),
+        lambda: measured_risk(1.0),
+        lambda: group_size(9.0),
+        lambda: trusted_bounds("symmetric", 0.5, 9),
+        lambda: auditor(leads=[100.0]),
+        lambda: JointAuditor({}, sizes=SIZES, leads=[100], bounds=BOUNDS),
+    ],
+)
+def test_a_float_or_a_wrong_kind_is_refused(call):
+    with pytest.raises(InputError):
+        call()
