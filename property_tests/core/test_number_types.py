@@ -208,6 +208,7 @@ ELSEWHERE = {
     "DrawBatch", "CountBatch", "DrawBallot", "DrawAnother", "DrawRow", "ReadBallot", "Verdict",  # its output
     "attack", "program", "next_worksheet",  # these have a test of their own below
     "read_manifest",  # its `edition` only picks the rules of a release
+    "run_findings",  # a number only names a finding
 }  # fmt: skip
 
 

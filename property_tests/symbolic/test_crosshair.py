@@ -29,6 +29,12 @@ def test_confirmed_as_shipped_and_refuted_with_a_bug(name, engine):
     assert target.claim(*answer.counterexample) is True
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", TARGETS)
+def test_every_target_is_confirmed_as_the_manual_says(name):
+    assert ENGINES["direct"](TARGETS[name].claim, 60) == Answer("confirmed over all paths")
+
+
 @engines
 def test_endless_paths_are_not_confirmed(engine):
     def countdown(n: int) -> bool:

@@ -44,6 +44,8 @@ def _without_gcd() -> Iterator[None]:
         # Converting another library's number to Python's own would fix the value of a symbolic one.
         stack.enter_context(patch.object(enclosure, "is_builtin", lambda _: True))
         stack.enter_context(patch.object(enclosure, "exact", lambda value, _: value))
+        # `size_deficit`'s contract calls this one, whose outermost guard makes the same conversion.
+        stack.enter_context(patch.object(manifest, "size_excess", vars(manifest.size_excess)["__wrapped__"]))
         yield
 
 
