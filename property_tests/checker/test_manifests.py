@@ -50,6 +50,7 @@ def test_the_checker_says_whether_it_saw_a_manifest(files, capsys):
     plan, manifest = files(2501, 4, SIZES + "E,1\n")
     for arguments, words in (([plan], "no manifest was given"), ([plan, manifest], "has the stated digest")):
         assert (checker.main(arguments), words in capsys.readouterr().out) == (0, True)
+    assert "no manifest was given" in checker.report(*checker.check_file(plan))
 
 
 def test_json_says_what_was_and_was_not_checked(cli, files):

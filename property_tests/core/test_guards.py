@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -99,6 +100,12 @@ def test_numbers_arrive_as_they_are_annotated():
             call()
     with pytest.raises(InexactError):
         exact(float("nan"), "x")
+
+
+def test_a_decimal_may_have_ten_thousand_digits():
+    assert exact(Decimal("1e10000"), "x") == 10**10_000
+    with pytest.raises(InputError, match="more than 10,000 digits"):
+        exact(Decimal("1e-10001"), "x")
 
 
 def test_another_librarys_integer_is_replaced_wherever_it_hides():

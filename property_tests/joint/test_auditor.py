@@ -200,9 +200,7 @@ def test_counting_the_costly_batches_wins_the_margin_back():
 
 
 def test_trusted_bounds_hold_exactly_the_sizes_that_the_model_allows():
-    for coarse, stretch in product(
-        range(130), (F(1), F(1001, 1000), F(35, 32), F(11, 10), F(121, 100), F(4))
-    ):
+    for coarse, stretch in product(range(130), (F(1), F(7, 2), F(11, 10), F(121, 100), F(4))):
         near = [n for n in range(300) if n * n <= stretch * coarse**2 and coarse**2 <= stretch * n * n]
         assert trusted_bounds("symmetric", stretch - 1, coarse) == (near[0], near[-1])
         assert trusted_bounds("one-sided", stretch - 1, coarse) == (near[0], coarse)
@@ -302,6 +300,15 @@ def test_groups_may_be_fewer_than_votes():
     draws = [each for each in requests(machine) if isinstance(each, DrawBallot)]
     assert [machine.is_group(each.draw) for each in draws] == list(map(is_group, draws))
     assert sum(map(is_group, draws)) == 18  # 20·(0.4/330)/(0.9/660) is 17.8
+
+
+def test_a_design_is_fixed_and_has_no_groups_unless_asked():
+    design = JointDesign(method="polling", risk_limit=F(1, 9), vote_bet=F(1, 9), count_bet=F(0), blocks=(9,))
+    assert failures(design) == []
+    with pytest.raises(AttributeError):
+        design.vote_bet = F(2)
+    with pytest.raises(TypeError):
+        JointDesign("polling", F(1, 9), F(1, 9), F(0), F(0), (9,))
 
 
 def test_the_weakest_pair_decides():

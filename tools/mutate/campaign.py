@@ -67,14 +67,17 @@ class Campaign:
         def hunt_in_functions(trial: Trial) -> None:
             for mutant in alive():
                 if mutant.in_function:
-                    self._hunt(
-                        mutant, [t for t in self.baseline.tests if mutant.position in t.reaches], trial
-                    )
+                    self._hunt(mutant, self._reaching(mutant), trial)
 
         running.imported_once(self._sources, self._folders, hunt_in_functions)
         for mutant in alive():
             if mutant.position in self.baseline.on_import or not mutant.in_function:
                 self._hunt_on_import(mutant)
+            elif mutant.key not in self._explained:  # a closure that already exists may not have taken it
+                self._hunt(mutant, self._reaching(mutant), running.imported_afresh)
+
+    def _reaching(self, mutant: Mutant) -> list[Test]:
+        return [test for test in self.baseline.tests if mutant.position in test.reaches]
 
     def _hunt_on_import(self, mutant: Mutant) -> None:
         """First the tests that run the mutant's module or only inspect the package, then all the others."""
