@@ -1,6 +1,7 @@
 """The public functions refuse an argument of the wrong kind with an `InputError` that names it."""
 
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -72,6 +73,12 @@ def test_a_lone_value_is_a_list_of_one(start):
     options = {"batch_columns": "batch"}
     status = start(contests="Measure", winners=1, reported_winners=None, manifest_options=options)
     assert status.document["contests"][0]["winners"] == ["Yes"]
+
+
+def test_a_margin_that_the_cvr_overrules_gets_a_warning(start):
+    status = start(margin="90%")
+    assert Fraction(status.document["margin"]) == Fraction(12 - 4, 16)
+    assert "the option margin is not used, as the CVR decides the margin" in status.warnings
 
 
 def test_a_folder_that_cannot_be_made(office, start):

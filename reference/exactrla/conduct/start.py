@@ -138,6 +138,8 @@ def _first_entry(
         with task("planning"):
             plan = _planned(tabulation, options, hand_tally)
         certificate = certificate_text(plan).encode()
+        if options.get("margin") is not None:
+            warnings.append("the option margin is not used, as the CVR decides the margin")
         warnings += [f"{advice} {_START_AGAIN}" for advice in count_first(plan)]
     design = read_design(certificate)
     if isinstance(design, JointPlanDesign):
