@@ -1,5 +1,6 @@
 """Simulated elections, recounted from their files."""
 
+import shutil
 from collections import Counter
 
 import pytest
@@ -76,6 +77,26 @@ def test_filling_is_repeatable_and_overwrites_no_election(office):
         assert read_rows(outs[0]) == read_rows(outs[1]) != blank == read_rows(office.sheet)
         office.record(read_rows(outs[0]))
     assert office.status()["state"] == "consistent"
+
+
+def test_no_output_goes_into_the_record_of_any_audit(office):
+    office.simulate("--ballots", 8, "--margin", "50%")
+    office.start("--hand-tally").next()
+    shutil.copytree(office.audit, other := office.folder / "other")
+    (office.folder / "link").symlink_to(other / "000000")
+    before = {path: path.read_bytes() for path in other.rglob("*") if path.is_file()}
+    for target in (other / "000000/worksheet.csv", other / "head.txt", office.folder / "link/worksheet.csv"):
+        for command in (
+            ("simulate", "fill", office.election, target),
+            ("simulate", "fill", office.election, office.sheet, "--out", target),
+            ("audit", "next", office.audit, "--out", target),
+            ("audit", "report", office.audit, "--html", target),
+        ):
+            result = office.cli(*command)
+            assert result.status == 2 and "part of an audit's record" in result.err
+    assert {path: path.read_bytes() for path in other.rglob("*") if path.is_file()} == before
+    (dated := office.folder / "261224").mkdir()
+    assert office.cli("simulate", "fill", office.election, office.sheet, "--out", dated / "a.csv").status == 0
 
 
 def test_a_manifest_may_be_given_as_a_path(tmp_path):

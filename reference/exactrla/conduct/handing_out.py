@@ -92,7 +92,7 @@ def next_worksheet(
     entries = mended_entries(Path(directory))
     terms = Terms.of(entries[0])
     status = status_of(entries, terms)
-    check_targets(directory, out, html)
+    check_targets(out, html)
     if status.state != "open":
         return status
     warnings: list[str] = []

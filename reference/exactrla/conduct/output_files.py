@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
 
-from exactrla.conduct.record.entries import ENTRY_NAME, HEAD
+from exactrla.conduct.record.entries import is_of_a_record
 from exactrla.exact.errors import InputError
 from exactrla.formats.files import write_whole
 from exactrla.formats.sources import FilePath
@@ -21,13 +21,12 @@ def is_own_page(content: bytes) -> bool:
     return content.startswith(OPENING.encode())
 
 
-def check_targets(directory: FilePath, *paths: FilePath | None) -> None:
-    """The values of `--out` and `--html` must be different files, outside the record."""
-    root, targets = Path(directory).resolve(), [Path(path).resolve() for path in paths if path is not None]
+def check_targets(*paths: FilePath | None) -> None:
+    """The files to be written must be different, and outside the record of every audit."""
+    targets = [Path(path).resolve() for path in paths if path is not None]
     for target in targets:
-        top = "".join(target.relative_to(root).parts[:1]) if target.is_relative_to(root) else ""
-        if top == HEAD or ENTRY_NAME.fullmatch(top):
-            raise InputError(f"{target} is part of the audit's record; write it somewhere else")
+        if any(is_of_a_record(place) for place in (target, *target.parents)):
+            raise InputError(f"{target} is part of an audit's record; write it somewhere else")
     if len(set(targets)) < len(targets):
         raise InputError("--out and --html name one file; give two")
 

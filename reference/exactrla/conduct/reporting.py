@@ -31,7 +31,7 @@ def audit_report(directory: FilePath, *, html: FilePath | None = None, out: File
 
     The audit is replayed first, and nothing is written for a record that does not replay.
     """
-    check_targets(directory, out, html)
+    check_targets(out, html)
     replay = replay_audit(directory)
     if replay.status is None:
         return Report(None, replay.mismatch)

@@ -108,6 +108,12 @@ def is_plain_name(name: object) -> bool:
     return isinstance(name, str) and re.fullmatch(r"[a-z][a-z0-9.-]*", name) is not None
 
 
+def is_of_a_record(path: Path) -> bool:
+    """Whether `path` is the head of some audit's record, or one of its entries, present or to come."""
+    is_named_so = path.name == HEAD or ENTRY_NAME.fullmatch(path.name) is not None
+    return is_named_so and os.path.isfile(path.parent / f"{0:06}" / "entry.json")
+
+
 def _entry(folder: Path, number: int, previous: Entry | None) -> Entry:
     path = folder / "entry.json"
     content = _content(path)

@@ -7,6 +7,7 @@ from random import Random
 
 import polars as pl
 
+from exactrla.conduct.output_files import check_targets
 from exactrla.conduct.simulation.election import PAPER
 from exactrla.conduct.worksheets.csv_sheet import BALLOT_COLUMNS, COUNT_COLUMNS, sheet_text
 from exactrla.conduct.worksheets.returned_sheet import read_sheet
@@ -71,6 +72,7 @@ def fill_worksheet(election: FilePath, sheet: FilePath, out: FilePath | None = N
 
     The flags that it leaves on the ballots are kept in the election's directory, a file for each audit.
     """
+    check_targets(target := sheet if out is None else out)
     table, source = read_sheet(sheet), Path(election) / PAPER
     if not source.is_file():
         raise InputError(f"{source} is missing; `exactrla simulate election` writes it")
@@ -93,7 +95,6 @@ def fill_worksheet(election: FilePath, sheet: FilePath, out: FilePath | None = N
         raise InputError(f"{election} is not as `exactrla simulate` left it; simulate it again") from error
     for line in lines:
         team.fill(line)
-    target = sheet if out is None else out
     content = saved_as(target, sheet_text([table.header, *(list(line.values()) for line in lines)]))
     if drawn:
         write_whole(flags, json.dumps(drawn))
