@@ -76,6 +76,7 @@ def test_after_a_formula_changes_the_old_wording_is_not_shown(monkeypatch):
             None,
         ),
         ("implies(implies(a < j, a < t), a < 1)", "(a < j ⇒ a < t) ⇒ a < 1", None),
+        ("abs(a - j)", "|a − j|", r"\left\lvert a - j \right\rvert"),
         ("alpha_tv <= Gamma_sym(p)", "α_tv ≤ Γ_sym(p)", r"α_{\mathrm{tv}} \le Γ_{\mathrm{sym}}(p)"),
     ],
 )
@@ -83,6 +84,10 @@ def test_brackets_and_names(formula, plain, latex):
     parsed = ast.parse(formula, mode="eval").body
     assert Typesetter(latex=False)(parsed) == plain
     assert latex in (None, Typesetter(latex=True)(parsed))
+
+
+def test_a_claim_is_never_only_a_name(cases):
+    assert not [name for name, each in cases.items() if any(isinstance(r.claim, ast.Name) for r in each)]
 
 
 def test_each_statement_fits_a_screen():

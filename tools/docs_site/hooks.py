@@ -15,6 +15,7 @@ from latex2mathml.converter import convert
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT))  # MkDocs loads this file by its path
@@ -30,6 +31,7 @@ _CODE_OR_LINK = re.compile(
 )
 _CODE_OR_TITLE = re.compile(_CODE + r"|\[(?P<title>[^\]\n]+)\]\([^#)][^)]*\)", re.M | re.S)
 _MATHEMATICS = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.S)
+_NOT_TYPESET = re.compile(r"\\[A-Za-z]{2,}|[_^]\{")
 
 
 def site_path(name: str) -> str:
@@ -98,11 +100,24 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     return files
 
 
-def on_page_content(content: str, **_: Any) -> str:
+def on_page_markdown(markdown: str, page: Page, **_: Any) -> None:
+    """Markdown drops a row's surplus cells in silence, so a stray `|` could cut a hypothesis short."""
+    prose = re.sub(_CODE, "code", markdown, flags=re.M | re.S).replace("\\|", "")
+    for table in re.findall(r"(?:^ *\|.*\n?)+", prose, re.M):
+        heading, *rows = table.splitlines()
+        for row in rows:
+            if row.count("|") != heading.count("|"):
+                raise PluginError(f"{page.file.src_uri}: this row does not have its table's columns: {row}")
+
+
+def on_page_content(content: str, page: Page, **_: Any) -> str:
     """Browsers draw MathML themselves, so the mathematics needs no script."""
 
     def typeset(match: re.Match[str]) -> str:
         mathml = convert(html.unescape(match[2]), display="block" if match[1] == "div" else "inline")
         return f'<{match[1]} class="arithmatex">{mathml}</{match[1]}>'
 
-    return _MATHEMATICS.sub(typeset, content)
+    content = _MATHEMATICS.sub(typeset, content)
+    if left := _NOT_TYPESET.search(re.sub(r"<code\b.*?</code>", "", content, flags=re.S)):
+        raise PluginError(f"{page.file.src_uri}: the LaTeX {left[0]} was not typeset")
+    return content

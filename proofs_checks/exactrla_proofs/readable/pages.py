@@ -25,7 +25,7 @@ from exactrla_proofs.registry import STATEMENTS
 CHECKOUT = Path(__file__).parents[3]
 _latex = Typesetter(latex=True)
 _NOTATION = (
-    "$[n]$ is the set $0, 1, \\dots, n - 1$, and $\\mathbf{1}[A]$ is 1 if $A$ holds and 0 if not. "
+    "$[n]$ is the set $\\{0, 1, \\dots, n - 1\\}$, and $\\mathbf{1}[A]$ is 1 if $A$ holds and 0 if not. "
     "$\\mathrm{Pr}_{ω}$ is the chance over all of an audit's draws. "
     "Each statement holds for every value of its symbols."
 )

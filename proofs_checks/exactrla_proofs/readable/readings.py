@@ -53,6 +53,8 @@ def _reading(statement: str, case: Case) -> Reading:
     named = {name: language.settled(text, choices) for each in lists for name, text in each.items()}
     hypotheses = {name: formula for name, formula in named.items() if language.conjuncts(formula)}
     claim = language.settled(entry["claim"], choices)
+    if isinstance(claim, ast.Name):  # a bare name would not show what is claimed
+        claim = language.settled(language.WORDS[claim.id].formula or claim.id, choices)
     for what, worded, proved in (
         ("hypotheses", hypotheses.values(), case.hypotheses),
         ("claim", [claim], [case.claim]),

@@ -80,7 +80,7 @@ def lines(case: Stated, *, definitions: bool) -> Iterator[str]:
     if (reading := case.reading) is None:
         return
     if definitions:
-        yield "where [n] is the set 0, 1, …, n − 1, and"
+        yield "where [n] is the set {0, 1, …, n − 1}, and"
         for word in sorted(reading.words(), key=lambda word: word.formula is None):
             yield from _definition(reading, word)
     elif folded := [word for word in reading.words(deep=False) if word.formula]:

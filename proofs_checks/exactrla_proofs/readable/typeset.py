@@ -25,7 +25,7 @@ _FORMS: dict[str, tuple[str, str, int, tuple[int, ...]]] = {
         (AND, SUM, SUM),
     ),
     "implies": ("{} ⇒ {}", r"{} \Rightarrow {}", IMPLIES, (OR, OR)),
-    "abs": ("|{}|", r"\lvert {} \rvert", ATOM, (SUM,)),
+    "abs": ("|{}|", r"\left\lvert {} \right\rvert", ATOM, (SUM,)),
     "min": ("min({}, {})", r"\min({}, {})", ATOM, (SUM, SUM)),
     "max": ("max({}, {})", r"\max({}, {})", ATOM, (SUM, SUM)),
     "exp": ("exp({})", r"\exp({})", ATOM, (SUM,)),
