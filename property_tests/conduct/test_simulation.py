@@ -91,6 +91,14 @@ def test_no_output_goes_into_the_record_of_any_audit(office):
             ("simulate", "fill", office.election, office.sheet, "--out", target),
             ("audit", "next", office.audit, "--out", target),
             ("audit", "report", office.audit, "--html", target),
+            ("plan", "--ballots", 1000, "--margin", "50%", "--out", target),
+            ("plan", "--ballots", 1000, "--margin", "50%", "--html", target),
+            ("vectors", "--out", target),
+            ("attack", "--weaken", "no-duplicate-check", "--out", target),
+            ("conform", "--junit", target, "--", "cat"),
+            ("reproduce", "--out", target.parent / "000000"),
+            ("prove", "lemma-2", "--smt", target.parent / "000000"),
+            ("prove", "lemma-2", "--coq-out", target.parent / "000000"),
         ):
             result = office.cli(*command)
             assert result.status == 2 and "part of an audit's record" in result.err

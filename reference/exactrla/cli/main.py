@@ -45,6 +45,9 @@ EXTRAS = {
 }
 """The extra that installs each optional library."""
 
+OUTPUTS = ("out", "html", "junit", "smt", "coq_out")
+"""The options that name what a command writes. None of them may lead into an audit's record."""
+
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object) -> NoReturn:
@@ -63,6 +66,9 @@ def _dispatch(arguments: Sequence[str]) -> int:
             module.configure(command)
             command.set_defaults(_run=module.run)
     args = parser.parse_args(arguments)
+    for name in OUTPUTS:
+        if path := getattr(args, name, None):
+            import_module("exactrla.conduct.output_files").check_targets(path)
     # The oracle is not slow when it is silent: it waits for a request.
     with nullcontext() if arguments[0] == "oracle" else progress_line():
         status: int = args._run(args)
