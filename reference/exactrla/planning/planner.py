@@ -236,6 +236,7 @@ def plan_within(setting: Setting, hours: float) -> Plan | None:
 def plan(**options: Unpack[Options]) -> Plan:
     """The cheapest sound audit found for an election.
 
+    Each option is named like a flag of `exactrla plan`, so `--risk-limit 5%` is `risk_limit="5%"`.
     Give `ballots` or `manifest`, and `margin` or `votes`. The other options default to the paper's values.
     Raises `InputError` on bad input.
     """
