@@ -394,3 +394,7 @@ def test_a_precondition_is_the_one_that_refuses(call):
 def test_a_float_or_a_wrong_kind_is_refused(call):
     with pytest.raises(InputError):
         call()
+
+
+def test_a_risk_limit_written_as_text_is_read_exactly():
+    assert target("1/20") == target(F(1, 20))
