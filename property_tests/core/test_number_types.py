@@ -43,6 +43,15 @@ class MyFraction(F):
     pass
 
 
+class OldNumpyTrue:
+    """NumPy 1's `True_`, which serves as an index."""
+
+    dtype = np.dtype(bool)
+
+    def __index__(self):
+        return 1
+
+
 def narrowest(*kinds):
     """The first of these NumPy types that holds the integer, so that arithmetic on it soon overflows."""
     return lambda n: next((kind(n) for kind in kinds if np.iinfo(kind).min <= n <= np.iinfo(kind).max), n)
@@ -72,6 +81,7 @@ NOT_EXACT = [0.5, np.float32(0.5), np.float64("nan"), mpmath.mpf(0.5), sympy.Flo
 NOT_EXACT += [
     True,
     np.True_,
+    OldNumpyTrue(),
     1j,
     Decimal("NaN"),
     Decimal("1e999999999"),

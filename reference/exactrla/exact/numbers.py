@@ -49,7 +49,8 @@ def exact(value: Any, name: str) -> int | Fraction:
         if abs(value.adjusted()) > _LARGEST_EXPONENT:
             raise InputError(f"{name}: {quoted(value)} has more than {_LARGEST_EXPONENT:,} digits")
         return Fraction(value)
-    if not isinstance(value, bool):
+    # Older versions of NumPy let their own True and False pass as an index.
+    if not isinstance(value, bool) and str(getattr(value, "dtype", None)) != "bool":
         with suppress(TypeError):
             return int(index(value))
         with suppress(TypeError, AttributeError):

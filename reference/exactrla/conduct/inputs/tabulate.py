@@ -167,7 +167,9 @@ def tabulate(
         cards = cards.with_columns(pl.col("imprinted_id").fill_null(""))
     elif export.imprint_problems:
         warnings.append("the imprints were set aside, as this audit uses none: " + export.imprint_problems[0])
-        cards = cards.with_columns(imprinted_id=codes.rank("ordinal").over("batch").cast(pl.String))
+        # The codes become a column first, since older versions of Polars cannot look them up inside `over`.
+        rank = pl.col("imprinted_id").rank("ordinal").over("batch").cast(pl.String)
+        cards = cards.with_columns(imprinted_id=codes).with_columns(rank)
     for exact in (False, True):
         blocks = _write_cards(cards, sizes, codes, card_file, exact, may_repeat)
         if not isinstance(blocks, str):
