@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from pathlib import Path
 
 import pytest
 
@@ -116,7 +117,7 @@ def test_a_case_is_chosen_by_name(cli):
 
 
 def test_each_statement_has_a_page_that_shows_its_sources():
-    written = pages()
+    written = pages(Path(__file__).parents[2])
     assert set(written) == {f"statements/{name}.md" for name in (*STATEMENTS, *HAND_WRITTEN, "definitions")}
     for name in (*STATEMENTS, *HAND_WRITTEN):
         page = written[f"statements/{name}.md"]

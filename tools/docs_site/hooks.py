@@ -79,7 +79,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     texts = {f"docs/{each.src_uri}": each.content_string for each in files.documentation_pages()}
     for each in files.documentation_pages():
         files.remove(each)
-    statements = statement_pages()
+    statements = statement_pages(ROOT)
     _statements_in_nav(config.nav or [], list(statements))
     texts |= {f"docs/{path}": text for path, text in statements.items()}
     texts["docs/reference.md"] = reference.markdown(texts["docs/api.md"])

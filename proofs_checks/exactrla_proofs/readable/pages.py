@@ -22,7 +22,7 @@ from exactrla_proofs.readable.readings import ENTRIES, Reading, readings
 from exactrla_proofs.readable.typeset import Typesetter, defining
 from exactrla_proofs.registry import STATEMENTS
 
-CHECKOUT = Path(__file__).parents[3]
+_FOLDERS = {"exactrla": "reference", "exactrla_proofs": "proofs_checks"}
 _latex = Typesetter(latex=True)
 _NOTATION = (
     "$[n]$ is the set $\\{0, 1, \\dots, n - 1\\}$, and $\\mathbf{1}[A]$ is 1 if $A$ holds and 0 if not. "
@@ -63,7 +63,10 @@ def _code(caption: str, text: str, kind: str = "python") -> str:
 
 
 def _file(thing: Any) -> str:
-    return Path(inspect.getfile(inspect.unwrap(thing))).relative_to(CHECKOUT).as_posix()
+    """The path of a thing's source within the checkout, wherever its package is installed."""
+    parts = Path(inspect.getfile(inspect.unwrap(thing))).parts
+    start = max(at for at, part in enumerate(parts) if part in _FOLDERS)
+    return "/".join((_FOLDERS[parts[start]], *parts[start:]))
 
 
 def _link(text: str, thing: Any) -> str:
@@ -110,9 +113,9 @@ def property_test(statement: str) -> tuple[str, str]:
     )
 
 
-def _test(statement: str) -> str:
+def _test(checkout: Path, statement: str) -> str:
     path, name = property_test(statement)
-    text = (CHECKOUT / path).read_text(encoding="utf-8")
+    text = (checkout / path).read_text(encoding="utf-8")
     (node,) = (
         each for each in ast.parse(text).body if isinstance(each, ast.FunctionDef) and each.name == name
     )
@@ -201,7 +204,11 @@ def _code_it_is_about(statement: str) -> Iterator[str]:
 
 
 def _side_by_side(
-    statement: str, mathematics: Iterable[str], coq: Iterable[str], symbols: Iterable[str] = ()
+    checkout: Path,
+    statement: str,
+    mathematics: Iterable[str],
+    coq: Iterable[str],
+    symbols: Iterable[str] = (),
 ) -> Iterator[str]:
     """The statement and its proof on the left, and on the right all the code that goes with them."""
     entry = ENTRIES[statement]
@@ -217,7 +224,7 @@ def _side_by_side(
     yield "</div>\n<div markdown>\n"
     yield from _code_it_is_about(statement)
     yield "## In Python\n\nThis function tries the statement on one concrete case.\n"
-    yield from (_with_helpers(function), "## In Coq\n", *coq, "## Its test\n", _test(statement))
+    yield from (_with_helpers(function), "## In Coq\n", *coq, "## Its test\n", _test(checkout, statement))
     if "test" not in entry:
         yield "[`holds`](../../property_tests/statements/steering.py) runs that function on generated cases."
         yield "It also fails unless some case comes near the bound: `reaches` is the least share of it.\n"
@@ -240,12 +247,13 @@ def _generated_theorem(statement: str) -> Iterator[str]:
         yield _folded("The theorem", [generated]).replace("???", "???+", len(text) < 1000)
 
 
-def _registered(statement: str, cases: Sequence[Reading]) -> Iterator[str]:
+def _registered(checkout: Path, statement: str, cases: Sequence[Reading]) -> Iterator[str]:
     (first, *others), registered = cases, STATEMENTS[statement]
     yield f"{_prose(registered.says)}\n"
     which = f"This is the case *{first.case}*. There are [other cases](#other-cases).\n" * bool(others)
     symbols = ["## Symbols\n", f"{_NOTATION}\n", *_symbols(first.words()), ""]
-    yield from _side_by_side(statement, [which, *_statement(first)], _generated_theorem(statement), symbols)
+    mathematics = [which, *_statement(first)]
+    yield from _side_by_side(checkout, statement, mathematics, _generated_theorem(statement), symbols)
     if definitions := _definitions(first):
         yield from ("## Definitions\n", *definitions, "")
     if others:
@@ -255,7 +263,7 @@ def _registered(statement: str, cases: Sequence[Reading]) -> Iterator[str]:
     yield f"The statement is {stated} and {derived} in Python, from which its Coq is generated."
 
 
-def _hand_written(statement: str) -> Iterator[str]:
+def _hand_written(checkout: Path, statement: str) -> Iterator[str]:
     theorem = HAND_WRITTEN[statement]
     yield "This theorem is stated and proved by hand in Coq, in the words of"
     yield "[the specification](../trust.md#the-specification).\n"
@@ -263,7 +271,7 @@ def _hand_written(statement: str) -> Iterator[str]:
     mathematics += [f"\n| Then |\n|---|\n| {_prose(theorem.claim)} |\n"]
     main, *related = theorem.theorems
     coq = [_coq(main), _folded("Examples and related theorems", map(_coq, related))]
-    yield from _side_by_side(statement, mathematics, coq)
+    yield from _side_by_side(checkout, statement, mathematics, coq)
 
 
 def _glossary(cases: dict[str, list[Reading]]) -> Iterator[str]:
@@ -281,11 +289,14 @@ def _glossary(cases: dict[str, list[Reading]]) -> Iterator[str]:
     yield from ("\n## Symbols\n", *_symbols(WORDS.values()))
 
 
-def pages() -> dict[str, str]:
+def pages(checkout: Path) -> dict[str, str]:
     """Markdown by path under docs/. It needs the checkout, for the tests' source, and runs no solver."""
     cases = {statement: readings(statement) for statement in STATEMENTS}
     bodies = {"definitions": list(_glossary(cases))}
     for statement in (*STATEMENTS, *HAND_WRITTEN):
-        body = _registered(statement, cases[statement]) if statement in cases else _hand_written(statement)
+        if statement in cases:
+            body = _registered(checkout, statement, cases[statement])
+        else:
+            body = _hand_written(checkout, statement)
         bodies[statement] = [f"---\nhide: [toc]\n---\n# {title(statement)}\n", *body]
     return {f"statements/{name}.md": "\n".join(lines) + "\n" for name, lines in bodies.items()}
