@@ -19,9 +19,18 @@ HOSTILE = "<script>alert(1)</script>", "+1+1", "</script><img src=x>", 'a;=b,"c"
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
+def shared_browser(tmp_path_factory):
     with chromium(tmp_path_factory.mktemp("chromium")) as opened:
         yield opened
+
+
+@pytest.fixture
+def browser(shared_browser, tmp_path_factory):
+    """Its store is empty, since two tests that start the same audit in one second have the same keys."""
+    blank = tmp_path_factory.mktemp("blank") / "blank.html"
+    blank.touch()
+    shared_browser.open(blank).driver.execute_script("localStorage.clear()")
+    return shared_browser
 
 
 def packets(office, teams=1):
