@@ -3,7 +3,6 @@
 import ast
 import json
 import re
-from pathlib import Path
 
 import pytest
 
@@ -116,8 +115,8 @@ def test_a_case_is_chosen_by_name(cli):
     assert cli("prove", "--case", "around 1").status == 2
 
 
-def test_each_statement_has_a_page_that_shows_its_sources():
-    written = pages(Path(__file__).parents[2])
+def test_each_statement_has_a_page_that_shows_its_sources(root):
+    written = pages(root)
     assert set(written) == {f"statements/{name}.md" for name in (*STATEMENTS, *HAND_WRITTEN, "definitions")}
     for name in (*STATEMENTS, *HAND_WRITTEN):
         page = written[f"statements/{name}.md"]
